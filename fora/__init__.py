@@ -1,0 +1,1 @@
+"""Fair online resource allocation with indivisible units."""
