@@ -1,0 +1,202 @@
+"""The rows of a CSV, TSV or xlsx file as text, however the file was saved."""
+
+import codecs
+import csv
+import datetime
+import io
+import itertools
+import os
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+MAX_BYTES = 500_000_000
+MAX_ROWS = 2_000_000
+
+Row = tuple[int, list[str]]
+Warn = Callable[[str], object]
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "compressed with gzip",
+    b"PAR1": "a Parquet file",
+    b"SQLite format": "an SQLite database",
+}
+# Western text has an accent here and there. Long runs of high bytes, or these lead bytes of
+# Shift JIS, mean another script, which Windows-1252 would turn into nonsense.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81-\x83\x88\x8d\x8f\x90\x9d]")
+_SEPARATORS = "\t;|,"  # a tie goes to the one that is rarest in ordinary text
+
+
+def read_rows(
+    path: str | os.PathLike[str],
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    warn: Warn = lambda message: None,
+) -> Iterator[Row]:
+    """Yield (line number, stripped cells) for each row that is not blank.
+
+    The content decides the format, not the file's name. Rows may differ in length. `warn` is
+    told of each guess; a file that cannot be read raises ValueError or OSError.
+    """
+    path = Path(path)
+    if not path.exists():
+        raise FileNotFoundError(f"there is no file {path}")
+    if path.is_dir():
+        raise IsADirectoryError(f"{path} is a folder, not a CSV, TSV or xlsx file")
+    too_large = f"{path.name} is larger than the limit of {MAX_BYTES // 10**6} MB"
+    if path.stat().st_size > MAX_BYTES:
+        raise ValueError(too_large)
+    with path.open("rb") as file:  # a pipe has no size, and can be read only once
+        data = b"".join(itertools.islice(iter(lambda: file.read(10**6), b""), MAX_BYTES // 10**6))
+        if file.read(1):
+            raise ValueError(too_large)
+    for start, kind in _OTHER_FORMATS.items():
+        if data.startswith(start):
+            raise ValueError(f"{path.name} is {kind}: save it as CSV or xlsx")
+    if data.startswith(b"PK\x03\x04"):
+        rows = _workbook_rows(data, path.name, sheet, warn)
+    elif sheet is not None:
+        raise ValueError(f"{path.name} is not a workbook, so it has no sheet {sheet!r}")
+    else:
+        data = _as_utf8(data, path.name, encoding, warn)
+        rows = _text_rows(data, path.name)
+    for line, cells in rows:
+        cells = [cell.strip() for cell in cells]
+        if any(cells):
+            yield line, cells
+
+
+def _as_utf8(data: bytes, name: str, encoding: str | None, warn: Warn) -> bytes:
+    marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked_utf16(data[:400])
+    try:
+        data = data.decode(encoding or "utf-8").encode("utf-8")
+    except LookupError:
+        raise ValueError(f"there is no text encoding called {encoding!r}") from None
+    except UnicodeError:
+        if encoding:
+            raise ValueError(f"{name} is not valid {encoding} text") from None
+        data = _from_western(data, name)
+        warn(f"{name} is not UTF-8: its accented letters were read as Windows-1252")
+    # NUL pads fixed-width exports and Ctrl-Z ends DOS files; joined files repeat the mark.
+    return data.replace(codecs.BOM_UTF8, b"").replace(b"\0", b"").rstrip(b"\x1a")
+
+
+def _unmarked_utf16(start: bytes) -> str | None:
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if abs(even - odd) <= len(start) // 4:
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _from_western(data: bytes, name: str) -> bytes:
+    """Recode run by run, because a file edited on two machines holds both encodings."""
+
+    def recode(run: re.Match[bytes]) -> bytes:
+        try:
+            return run[0].decode("utf-8").encode("utf-8")
+        except UnicodeDecodeError:
+            if not _NOT_WESTERN.search(run[0]):
+                return run[0].decode("cp1252").encode("utf-8")
+        line = len(data[: run.end()].splitlines())
+        raise ValueError(
+            f"{name}, line {line}: the text is neither UTF-8 nor Windows-1252; "
+            "save the file as UTF-8, or name its encoding (such as cp1251, gbk or cp932)"
+        )
+
+    return re.sub(rb"[\x80-\xff]+", recode, data)
+
+
+def _text_rows(data: bytes, name: str) -> Iterator[Row]:
+    # A thousand spare lines let a log of exactly MAX_ROWS keep its title and header.
+    if max(data.count(b"\n"), data.count(b"\r")) > MAX_ROWS + 1000:
+        raise ValueError(f"{name} has more than the limit of {MAX_ROWS:,} rows")
+    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8")
+    head = list(itertools.islice(lines, 200))
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', head[0], re.IGNORECASE) if head else None
+    if declared:
+        head[0] = "\n"
+    separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _splits(head, s))
+    # Strict, or one stray quotation mark would swallow the rows after it without a word.
+    # Spaces after a closing mark are harmless, so they go first.
+    padding = re.compile(rf'" +(?={re.escape(separator)}|$)')
+    tidy = (
+        padding.sub('"', text) if '" ' in text else text for text in itertools.chain(head, lines)
+    )
+    reader = csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for cells in reader:
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise ValueError(
+            f"{name}, line {line}: a quotation mark opens a cell and does not close it at its "
+            f"end, or the cell is longer than {csv.field_size_limit():,} characters"
+        ) from None
+
+
+def _splits(lines: Iterable[str], separator: str) -> int:
+    """How well a separator cuts lines into columns; more than three count for no more."""
+    unquoted = (re.sub(r'"[^"]*"', "", line[:10_000]).strip(" \n") for line in lines)
+    return sum(min(line.count(separator), 2) for line in unquoted)
+
+
+def _workbook_rows(data: bytes, name: str, sheet: str | None, warn: Warn) -> Iterator[Row]:
+    import openpyxl
+
+    damaged = f"{name} is not an xlsx workbook, or is damaged: save it again as xlsx or CSV"
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+            unpacked = sum(member.file_size for member in archive.infolist())
+            warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
+            if unpacked <= MAX_BYTES:
+                book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    except Exception as error:  # openpyxl lets each parser's own exception through
+        raise ValueError(damaged) from error
+    if unpacked > MAX_BYTES:
+        raise ValueError(f"{name} unpacks to more than the limit of {MAX_BYTES // 10**6} MB")
+
+    def rows(page: Any) -> Iterator[Row]:
+        page.reset_dimensions()  # some programs write a wrong size, which would cut the sheet
+        try:
+            for line, values in enumerate(page.iter_rows(values_only=True), 1):
+                yield line, [_cell_text(value) for value in values]
+        except Exception as error:
+            raise ValueError(damaged) from error
+
+    if sheet is None:
+        visible = (page for page in book.worksheets if page.sheet_state == "visible")
+        pages = [page for page in visible if any(any(cells) for _, cells in rows(page))]
+    else:
+        pages = [page for page in book.worksheets if page.title.casefold() == sheet.casefold()]
+        if not pages:
+            raise ValueError(f"{name} has no sheet {sheet!r}; it has {book.sheetnames}")
+    if len(pages) > 1:
+        others = ", ".join(repr(page.title) for page in pages[1:])
+        warn(f"only the sheet {pages[0].title!r} of {name} was read, not {others}")
+    if pages:
+        yield from rows(pages[0])
+
+
+def _cell_text(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(sep=" ")
+    return str(value)
