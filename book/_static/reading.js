@@ -1,0 +1,48 @@
+// Small repairs that every page needs and that a style sheet cannot make.
+"use strict";
+
+// MathJax cannot break an inline formula, so one that is longer than its line has to scroll.
+// Making them all scroll would clip their subscripts and part them from their punctuation.
+function markLongFormulas() {
+  const formulas = [...document.querySelectorAll("article span.math")];
+  const long = formulas.map((formula) => {
+    const line = formula.closest("p, li, summary, dd, div");
+    const width = formula.querySelector("mjx-math")?.getBoundingClientRect().width ?? 0;
+    return width > line.clientWidth;
+  });
+  formulas.forEach((formula, n) => formula.classList.toggle("long", long[n]));
+}
+
+// A link to a check or a figure inside a folded solution has to unfold it.
+function revealTarget() {
+  const target = document.querySelector(":target");
+  const fold = target?.closest(".toggle-hidden")?.querySelector(".toggle-button");
+  const evidence = target?.matches(".check") && target.querySelector("details");
+  fold?.click();
+  if (evidence) evidence.open = true;
+  target?.scrollIntoView({ behavior: "instant" });
+}
+
+addEventListener("hashchange", revealTarget);
+addEventListener("load", async () => {
+  // Typesetting moves everything down the page, after the browser has scrolled to the anchor.
+  await window.MathJax?.startup?.promise;
+  const article = document.querySelector("article");
+  if (article) new ResizeObserver(() => requestAnimationFrame(markLongFormulas)).observe(article);
+  markLongFormulas();
+  if (performance.getEntriesByType("navigation")[0]?.type === "navigate") revealTarget();
+});
+
+// Search quotes a page's source text, in which a formula is raw TeX and code is noise.
+if (typeof Search !== "undefined") {
+  const toText = Search.htmlToText;
+  Search.htmlToText = (source, anchor) => {
+    const page = new DOMParser().parseFromString(source, "text/html");
+    page.querySelectorAll("article details.hide > summary, .onlyprint").forEach((noise) => noise.remove());
+    for (const formula of page.querySelectorAll(".math")) {
+      const tex = formula.textContent.trim().slice(2, -2);
+      formula.textContent = /[\\{^_]/.test(tex) ? " … " : tex;
+    }
+    return toText(page.documentElement.outerHTML, anchor);
+  };
+}

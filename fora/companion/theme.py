@@ -82,6 +82,7 @@ def _add_player(
 ) -> None:
     if 'class="fora-play"' in context.get("body", ""):
         app.add_js_file("play.js", defer="defer")
+        app.add_js_file("play-figures.js", defer="defer")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
