@@ -1,0 +1,81 @@
+"""Reading the numbers that users pass in."""
+
+from fractions import Fraction
+from numbers import Integral, Rational, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Number = Any  # a float, or a Fraction when the instance is exact
+
+DUST = 1e-9  # rounding that a sum of floats may carry
+MAX_CELLS = 50_000_000  # in any one table: 400 MB of floats
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def whole(value: Number, name: str, least: int = 1, most: int | None = None) -> int:
+    """`value` as an int, or an error that says what `name` has to be."""
+    if is_number(value) and abs(value) < float("inf"):
+        number = int(value)
+        if number == value and number >= least and (most is None or number <= most):
+            return number
+    span = f"of at least {least:,}" if most is None else f"from {least:,} to {most:,}"
+    raise ValueError(f"{name} must be a whole number {span}, not {_shown(value)}")
+
+
+def between(value: Number, name: str, low: Number, high: Number = float("inf")) -> Number:
+    """`value` if it lies strictly between the ends, or an error that names them."""
+    if is_number(value) and low < value < high:
+        return value
+    span = f"above {low}" if high == float("inf") else f"strictly between {low} and {high}"
+    raise ValueError(f"{name} must be a number {span}, not {_shown(value)}")
+
+
+def generator(seed: int | None, *stream: int) -> np.random.Generator:
+    """One of the independent random streams that belong to `seed`."""
+    entropy = None if seed is None else whole(seed, "seed", least=0)
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(entropy, spawn_key=stream)))
+
+
+def require_room(what: str, *shape: int) -> None:
+    """Refuse a table of this shape before any memory is spent on it."""
+    if np.prod(shape, dtype=float) > MAX_CELLS:
+        sides = " × ".join(f"{side:,}" for side in shape)
+        raise ValueError(f"too large: {what} is {sides}, above the limit of {MAX_CELLS:,}")
+
+
+def as_array(values: object, name: str) -> Array:
+    """A rectangular array of real numbers, with any Fractions left as they are."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} must be rectangular, but its rows differ in length") from None
+    if array.dtype.kind not in "biuf":
+        for entry in array.flat:
+            if not isinstance(entry, Real):
+                raise ValueError(f"{name} must hold numbers, not {_shown(entry)}")
+    return array
+
+
+def in_one_arithmetic(*arrays: Array) -> list[Array]:
+    """Copies in Fractions if there is a Fraction and no float among them, else in floats."""
+    kinds = {type(x) for a in arrays for x in (a.flat if a.dtype == object else a.flat[:1])}
+    rational = all(issubclass(kind, Rational) for kind in kinds)
+    if rational and not all(issubclass(kind, Integral) for kind in kinds):
+        exact = np.frompyfunc(lambda x: Fraction(int(x.numerator), int(x.denominator)), 1, 1)
+        return [exact(array) for array in arrays]
+    return [array.astype(float) for array in arrays]
+
+
+def frozen(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+def _shown(value: object) -> str:
+    return repr(str(value)) if isinstance(value, str) else str(value)

@@ -1,0 +1,193 @@
+"""The model of Section 1.1: a stock, groups with priorities, and the law of their requests."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fora._numbers import (
+    DUST,
+    Array,
+    Number,
+    as_array,
+    frozen,
+    in_one_arithmetic,
+    require_room,
+    whole,
+)
+from fora.tables import Table, Tabular
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Instance(Tabular):
+    """One day at the food bank. Immutable.
+
+    Parameters
+    ----------
+    stock
+        The number of units, K.
+    arrivals
+        ``arrivals[i, t, j - 1]`` is the chance that slot t brings a request from group i for j
+        units. The last axis may stop at the largest size. A slot holds at most one request.
+    priorities
+        One weight in (0, 1] for each group, the largest being 1. All 1 if left out.
+    groups
+        The groups' names.
+
+    Notes
+    -----
+    If the numbers include a `Fraction` and no float, results are Fractions too. Neither
+    groups × slots × sizes nor slots × stock may exceed 50 million.
+
+    Examples
+    --------
+    >>> day = Instance(stock=2, arrivals=[[[0, Fraction(1, 2)], [1, 0]]])
+    >>> day.load
+    Fraction(1, 1)
+    """
+
+    stock: int
+    arrivals: Array
+    priorities: Array
+    groups: tuple[str, ...]
+
+    def __init__(
+        self,
+        stock: int,
+        arrivals: Any,
+        priorities: Any = None,
+        groups: Sequence[str] | None = None,
+    ) -> None:
+        stock = whole(stock, "stock")
+        p = as_array(arrivals, "arrivals")
+        if p.ndim != 3 or 0 in p.shape:
+            raise ValueError(
+                "arrivals must have the shape (groups, slots, sizes) with at least one of each, "
+                f"not {p.shape}"
+            )
+        require_room("groups × slots × sizes", *p.shape)
+        require_room("slots × stock", p.shape[1], stock)
+        beta = as_array([1] * len(p) if priorities is None else priorities, "priorities")
+        p, beta = in_one_arithmetic(p, beta)
+        names = _names(groups, len(p))
+        _check_priorities(beta, names)
+        _check_arrivals(p, stock, names)
+        vars(self).update(
+            stock=stock, arrivals=frozen(p)[:, :, :stock], priorities=frozen(beta), groups=names
+        )
+
+    @classmethod
+    def stationary(
+        cls,
+        stock: int,
+        slots: int,
+        arrivals: Any,
+        priorities: Any = None,
+        groups: Sequence[str] | None = None,
+    ) -> "Instance":
+        """A day whose slots all follow one law, ``arrivals[i, j - 1]`` (Section 5)."""
+        p, slots = as_array(arrivals, "arrivals"), whole(slots, "slots")
+        if p.ndim != 2:
+            raise ValueError(
+                f"stationary arrivals must have the shape (groups, sizes), not {p.shape}"
+            )
+        shape = (len(p), slots, p.shape[1])
+        require_room("groups × slots × sizes", *shape)
+        return cls(stock, np.broadcast_to(p[:, None], shape), priorities, groups)
+
+    @property
+    def slots(self) -> int:
+        """The horizon, T."""
+        return self.arrivals.shape[1]
+
+    @property
+    def largest_size(self) -> int:
+        """The length of the last axis of `arrivals`."""
+        return self.arrivals.shape[2]
+
+    @property
+    def exact(self) -> bool:
+        """Whether the numbers are Fractions."""
+        return self.arrivals.dtype == object
+
+    @cached_property
+    def is_stationary(self) -> bool:
+        """Whether every slot follows the same law."""
+        return bool((self.arrivals == self.arrivals[:, :1]).all())
+
+    @cached_property
+    def expected_demand(self) -> Array:
+        """The units that each group asks for in a day, on average."""
+        return frozen(self.arrivals.sum(axis=1) @ self._sizes)
+
+    @cached_property
+    def load(self) -> Number:
+        """Priority-weighted expected demand for each unit of stock: equation (2)."""
+        return self._number(self.priorities @ self.expected_demand / self.stock)
+
+    @property
+    def _sizes(self) -> Array:
+        return np.arange(1, self.largest_size + 1).astype(self.arrivals.dtype)
+
+    @property
+    def _screened(self) -> Array:
+        """``[t, j - 1]``: the chance of a request for j units that passes the priority coin."""
+        return np.tensordot(self.priorities, self.arrivals, axes=1)
+
+    def _number(self, value: Number) -> Number:
+        return Fraction(value) if self.exact else float(value)
+
+    def _full(self, shape: int | tuple[int, ...], value: int) -> Array:
+        return np.full(shape, self._number(value), dtype=self.arrivals.dtype)
+
+    def table(self) -> Table:
+        """Each group's priority and expected demand."""
+        requests = self.arrivals.sum(axis=(1, 2))
+        return Table(
+            ["Group", "Priority", "Requests a day", "Units asked a day"],
+            zip(self.groups, self.priorities, requests, self.expected_demand, strict=True),
+            f"Stock {self.stock}, slots {self.slots}, load {float(self.load):.4g}.",
+        )
+
+
+def _names(groups: Sequence[str] | None, count: int) -> tuple[str, ...]:
+    if groups is None:
+        return tuple(f"Group {i}" for i in range(count))
+    names = (groups,) if isinstance(groups, str) else tuple(str(name) for name in groups)
+    if len(names) != count:
+        raise ValueError(f"groups has {len(names)} names, but arrivals has {count} groups")
+    if len(set(names)) < count:
+        raise ValueError(f"two groups share the name {max(names, key=names.count)!r}")
+    return names
+
+
+def _check_priorities(beta: Array, names: tuple[str, ...]) -> None:
+    if beta.shape != (len(names),):
+        raise ValueError(
+            f"priorities must hold one number for each of the {len(names)} groups, "
+            f"but has the shape {beta.shape}"
+        )
+    for name, priority in zip(names, beta, strict=True):
+        if not 0 < priority <= 1:
+            raise ValueError(f"priorities must lie in (0, 1], but {name!r} has {priority}")
+    if beta.max() < 1 - (0 if beta.dtype == object else DUST):
+        raise ValueError(f"the largest priority must be 1, not {beta.max()}: divide them all by it")
+
+
+def _check_arrivals(p: Array, stock: int, names: tuple[str, ...]) -> None:
+    for fault, wrong in [("NaN", p != p), ("negative", p < 0)]:
+        if wrong.any():
+            i, t, j = np.argwhere(wrong)[0]
+            raise ValueError(f"the probability for {names[i]!r}, slot {t}, size {j + 1} is {fault}")
+    if (p[:, :, stock:] > 0).any():
+        i, _, j = np.argwhere(p[:, :, stock:] > 0)[0]
+        raise ValueError(f"{names[i]!r} asks for size {stock + j + 1}, above the stock of {stock}")
+    totals = p.sum(axis=(0, 2))
+    if totals.max() > 1 + (0 if p.dtype == object else DUST):
+        raise ValueError(
+            f"the probabilities of slot {totals.argmax()} sum to {totals.max()}, which exceeds 1: "
+            "a slot holds at most one request"
+        )

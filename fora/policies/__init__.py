@@ -1,0 +1,1 @@
+"""The policies. Each is written once, for many episodes side by side."""

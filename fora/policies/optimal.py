@@ -1,0 +1,180 @@
+"""The best online policy for one instance. This is not in the paper."""
+
+import warnings
+from itertools import groupby
+
+import numpy as np
+
+from fora._numbers import MAX_CELLS, Array, frozen, require_room
+from fora.evaluation import evaluate
+from fora.instance import Instance
+from fora.policies._lottery import Search, pool_size
+from fora.policies._pricing import AllOrNothing, PartialFills, sizes_in_use
+from fora.policies.base import Policy, Requests
+from fora.tables import Table, Tabular
+
+_TOLERANCE = 1e-6
+_MAX_GROUPS = 200
+
+
+class Optimal(Tabular, Policy):
+    """The fairest online policy, and among the fairest the one that hands out most.
+
+    Each morning it draws one of a few plans by lottery. With partial fills, a plan is a table of
+    hold-back levels: a group gets what it asks for, as far as that leaves the level in stock.
+    Printing the policy shows every plan. It is found by column generation, in floats.
+
+    Parameters
+    ----------
+    all_or_nothing
+        Search only among policies that fill a request whole or refuse it (Section 6).
+
+    Attributes
+    ----------
+    upper_bound
+        No online policy of the chosen kind is fairer. It is within 1e-6 of this policy's
+        fairness, or a `RuntimeWarning` says by how much it is not.
+    prices
+        The certificate w. If V is the most that any policy earns when a unit for group i earns
+        w_i, then `upper_bound` is min(1, V / sum_i w_i beta_i E[D_i]).
+    lottery
+        The chance of each plan.
+
+    Notes
+    -----
+    The limits are 200 groups, and 50 million for groups × slots × stock and for groups × sizes ×
+    stock. A solve that takes over three seconds shows its progress on standard error.
+
+    Examples
+    --------
+    >>> import fora
+    >>> round(Optimal(fora.examples.two_halves(6)).upper_bound, 6)
+    0.75
+    """
+
+    name = "Optimal"
+
+    def __init__(self, instance: Instance, all_or_nothing: bool = False) -> None:
+        from tqdm import tqdm
+
+        super().__init__(instance)
+        day, self.all_or_nothing = instance, bool(all_or_nothing)
+        batch = _batch_size(day, self.all_or_nothing)
+        if all_or_nothing:
+            self.name = "All or nothing"
+        self._pricing = AllOrNothing(day) if all_or_nothing else PartialFills(day)
+        claims = np.asarray(day.priorities * day.expected_demand, float)
+        if not claims.any():
+            self.prices, self.lottery, self.upper_bound = (
+                frozen(claims + 1),
+                frozen(np.ones(1)),
+                1.0,
+            )
+            self._plans = frozen(self._pricing.best(self.prices[:, None])[1])
+            return
+
+        with tqdm(desc="Optimal", unit=" rounds", delay=3, leave=False) as bar:
+
+            def report(gap: float) -> None:
+                bar.set_postfix_str(f"gap {gap:.1e}", refresh=False)
+                bar.update()
+
+            search = Search(self._pricing, claims, batch, report)
+            fairest = search.fairest()
+            fullest = search.fullest(fairest)
+        order = np.argsort(-fullest.weights, kind="stable")
+        self.lottery = frozen(fullest.weights[order])
+        self._plans = frozen(np.array(fullest.plans)[order])
+        self.prices = frozen(search.prices(fairest.duals[None])[:, 0])
+        self.upper_bound = min(float(fairest.bound), 1.0)
+        gaps = {
+            "fairness": self.upper_bound - float(evaluate(self).fairness),
+            "share of the stock handed out": min(fullest.bound, 1) - fullest.value,
+        }
+        for what, gap in gaps.items():
+            if gap > _TOLERANCE:
+                message = f"Optimal could not close the gap: the {what} may be {gap:.2g} too low"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+    @property
+    def hold_back(self) -> Array:
+        """``[k, t, i]``: the units that plan k keeps from group i in slot t."""
+        if self.all_or_nothing:
+            raise AttributeError("all-or-nothing plans have no hold-back levels: print the policy")
+        return self._plans
+
+    def begin(self, episodes: int, rng: np.random.Generator) -> Array:
+        return rng.choice(len(self.lottery), size=episodes, p=self.lottery)
+
+    def grant(self, requests: Requests, memory: Array, rng: np.random.Generator) -> Array:
+        episode, slot, group, size, stock = requests
+        plan = memory.take(episode)
+        if not self.all_or_nothing:
+            return np.clip(stock - self._plans[plan, slot, group], 0, size)
+        column = len(self.instance.groups) + stock
+        cost = (
+            self._plans[plan, slot, column] - self._plans[plan, slot, column - size.clip(0, stock)]
+        )
+        return size * ((size <= stock) & (self._plans[plan, slot, group] * size >= cost))
+
+    def _expected_grants(self) -> Array:
+        expected = np.zeros(self.instance.arrivals.shape)
+        mixed = np.tensordot(self.lottery, self._pricing.grants(self._plans), axes=1)
+        expected[:, :, self._pricing.sizes - 1] = mixed.transpose(1, 0, 2)
+        return expected
+
+    def table(self) -> Table:
+        """The plans, with slots counted from 1. A dash marks a group that never comes then."""
+        day, rows = self.instance, []
+        for k, (chance, plan) in enumerate(zip(self.lottery, self._plans, strict=True)):
+            label = f"{k + 1} ({chance:.1%})" if chance > 5e-4 else f"{k + 1} ({chance:.1e})"
+            orders = [self._orders(t, row) for t, row in enumerate(plan)]
+            for cells, run in groupby(range(day.slots), orders.__getitem__):
+                rows.append([label, _runs(np.array(list(run)) + 1), *cells])
+                label = ""
+        how = (
+            "Fill a request whole if the stock is among those listed for its size; else refuse it."
+            if self.all_or_nothing
+            else "Fill a request as far as that leaves the listed number of units in stock."
+        )
+        return Table(["Plan", "Slots", *day.groups], rows, f"Draw one plan each morning. {how}")
+
+    def _orders(self, slot: int, row: Array) -> list[str]:
+        """What one slot of a plan says to do with each group."""
+        pricing = self._pricing
+        comes = pricing.chances[slot] > 0
+        if isinstance(pricing, PartialFills):
+            return [str(level) if c.any() else "–" for level, c in zip(row, comes, strict=True)]
+        accepts = pricing.gain(row) >= 0
+        return [
+            "; ".join(
+                f"size {pricing.sizes[s]}: {_runs(accepts[i, s].nonzero()[0])}"
+                for s in comes[i].nonzero()[0]
+            )
+            or "–"
+            for i in range(len(comes))
+        ]
+
+
+def _batch_size(day: Instance, all_or_nothing: bool) -> int:
+    """How many prices to try in a round. Refuses an instance that would not fit in memory."""
+    groups, sizes = len(day.groups), len(sizes_in_use(day))
+    if groups > _MAX_GROUPS:
+        raise ValueError(f"too large: Optimal takes at most {_MAX_GROUPS} groups, not {groups}")
+    require_room("for Optimal, groups × slots × stock", groups, day.slots, day.stock)
+    require_room("for Optimal, groups × sizes × stock", groups, sizes, day.stock)
+    if all_or_nothing:
+        require_room(
+            "for Optimal, plans × slots × stock", pool_size(groups, 1), day.slots, day.stock
+        )
+        return 1
+    # On a small day numpy's overhead and the LP are the cost, and more prices come almost free.
+    cached = 20_000 // (day.stock * (groups + sizes))
+    return int(np.clip(min(cached, MAX_CELLS // (groups * day.slots * day.stock)), 1, 16))
+
+
+def _runs(numbers: Array) -> str:
+    """Sorted whole numbers in short form, such as '1–3, 7'."""
+    parts = np.split(numbers, (np.diff(numbers) > 1).nonzero()[0] + 1)
+    spans = [f"{p[0]}–{p[-1]}" if len(p) > 1 else str(p[0]) for p in parts if len(p)]
+    return ", ".join(spans) or "never"

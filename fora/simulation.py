@@ -1,0 +1,188 @@
+"""Estimating what a policy delivers from many seeded episodes."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+from functools import partial
+from statistics import NormalDist
+
+import numpy as np
+
+from fora._arrivals import Arrivals
+from fora._numbers import Array, between, frozen, generator, whole
+from fora.episodes import play
+from fora.evaluation import Outcome, instance_of, least_share, ratio
+from fora.policies.base import Policy
+from fora.tables import Table, cell
+
+_BATCH = 16_384  # episodes played side by side: their state fits in the processor's cache
+_BATCH_WORDS = 4_000_000  # fewer episodes when each has many groups or a long ring
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Outcome):
+    """An estimated `Outcome`.
+
+    Attributes
+    ----------
+    low, high
+        Outcomes that hold the ends of each field's confidence interval.
+    spread
+        The standard deviation, from day to day, of the units that each group receives.
+    episodes, seed, confidence
+        As given to `simulate`. If no seed was given, this is the one it drew.
+    """
+
+    low: Outcome
+    high: Outcome
+    spread: Array
+    episodes: int
+    seed: int
+    confidence: float
+
+    def table(self) -> Table:
+        """A row for each group, with the interval for its fill ratio."""
+        day, low, high = self.policy.instance, self.low, self.high
+        spans = map(_span, low.fill_ratio, high.fill_ratio)
+        return Table(
+            ["Group", "Asked", "Received", "Fill ratio", f"{100 * self.confidence:g}% interval"],
+            zip(day.groups, self.requested, self.allocated, self.fill_ratio, spans, strict=True),
+            f"{self.policy.name}, {self.episodes:,} days: fairness {cell(self.fairness)} "
+            f"({_span(low.fairness, high.fairness)}), "
+            f"left over {cell(self.leftover)} of {day.stock}.",
+        )
+
+
+def simulate(
+    policy: Policy,
+    episodes: int = 10_000,
+    seed: int | None = None,
+    *,
+    confidence: float = 0.95,
+    executor: Executor | None = None,
+    progress: bool = True,
+) -> Simulation:
+    """Play many independent days, and refuse any grant that breaks the rules.
+
+    Parameters
+    ----------
+    episodes
+        How many days, at most a million million. Memory does not grow with it.
+    seed
+        The same seed gives the same numbers, with or without an executor.
+    executor
+        Any `concurrent.futures` executor. A process pool needs a policy that can be pickled.
+    progress
+        Whether to show a bar on standard error once a run has taken three seconds.
+
+    Notes
+    -----
+    A fill ratio is total received over total asked. Its interval is Wilson's, with the delta
+    method's variance for a ratio, so it stays within [0, 1] and stays wide for a group seldom
+    seen. The interval for fairness holds for all groups at once (Bonferroni). Intervals are
+    approximate, and improve with the number of episodes.
+
+    Examples
+    --------
+    >>> import fora
+    >>> run = simulate(fora.Calibrated(fora.examples.tiny()), episodes=200_000, seed=1)
+    >>> round(run.fairness, 1)
+    0.5
+    """
+    from tqdm import tqdm
+
+    day = instance_of(policy)
+    episodes = whole(episodes, "episodes", 1, 10**12)
+    confidence = between(confidence, "confidence", 0, 1)
+    seed = int(generator(None).integers(2**63)) if seed is None else whole(seed, "seed", least=0)
+    batch = int(np.clip(_BATCH_WORDS // (len(day.groups) + day.stock // 64), 1, _BATCH))
+    work = partial(_moments, policy, Arrivals(day), seed, episodes, batch)
+    sums = np.zeros((5, len(day.groups) + 1))
+    with tqdm(total=episodes, unit=" days", delay=3, leave=False, disable=not progress) as bar:
+        for moments in _in_order(work, range(0, episodes, batch), executor):
+            sums += moments
+            bar.update(min(batch, episodes - bar.n))
+    return _summary(policy, sums, episodes, seed, confidence)
+
+
+def _moments(
+    policy: Policy, arrivals: Arrivals, seed: int, episodes: int, batch: int, first: int
+) -> Array:
+    """One batch's sums of A, D, A², AD and D², for each group and for all groups together."""
+    totals = play(policy, arrivals, min(batch, episodes - first), generator(seed, first))
+    a, d = (np.vstack([part, part.sum(axis=0)], dtype=float) for part in totals)
+    products = [np.einsum("ie,ie->i", x, y) for x, y in [(a, a), (a, d), (d, d)]]
+    return np.array([a.sum(axis=1), d.sum(axis=1), *products])
+
+
+def _in_order(
+    work: Callable[[int], Array], tasks: range, executor: Executor | None
+) -> Iterator[Array]:
+    """Like `Executor.map`, but with a bounded queue, so memory stays flat."""
+    if executor is None:
+        yield from map(work, tasks)
+        return
+    waiting: deque[Future[Array]] = deque()
+    try:
+        for task in tasks:
+            waiting.append(executor.submit(work, task))
+            if len(waiting) > 256:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        for future in waiting:
+            future.cancel()
+
+
+def _summary(policy: Policy, sums: Array, n: int, seed: int, confidence: float) -> Simulation:
+    day = policy.instance
+    a, d, aa, ad, dd = sums
+    priorities = np.asarray(day.priorities, float)
+    wanted = np.where(day.expected_demand > 0, 1, np.nan)
+    z = -NormalDist().inv_cdf((1 - confidence) / 2)
+    z_all = -NormalDist().inv_cdf((1 - confidence) / 2 / len(day.groups))
+
+    def mean(total: Array, squares: Array, most: float, z: float) -> Array:
+        """A mean between 0 and `most` is a ratio too, with a constant denominator."""
+        return most * _wilson(total, n * most, squares, total * most, n * most**2, z)
+
+    def outcome(side: int) -> dict:
+        fill, joint = (_wilson(a, d, aa, ad, dd, side * q)[:-1] * wanted for q in (z, z_all))
+        stock, most_asked = float(day.stock), float(day.slots * day.largest_size)
+        return {
+            "policy": policy,
+            "requested": frozen(mean(d, dd, most_asked, side * z)[:-1]),
+            "allocated": frozen(mean(a, aa, stock, side * z)[:-1]),
+            "fill_ratio": frozen(fill),
+            "fairness": float(least_share(joint / priorities)),
+            "leftover": float(stock - mean(a, aa, stock, -side * z)[-1]),
+        }
+
+    return Simulation(
+        **outcome(0),
+        low=Outcome(**outcome(-1)),
+        high=Outcome(**outcome(+1)),
+        spread=frozen(np.sqrt((aa - a * a / n).clip(0) / max(n - 1, 1))[:-1]),
+        episodes=n,
+        seed=seed,
+        confidence=confidence,
+    )
+
+
+def _wilson(a: Array, d: Array | float, aa: Array, ad: Array, dd: Array | float, z: float) -> Array:
+    """The point `z` standard errors from sum(A) / sum(D), where 0 <= A <= D.
+
+    For A in {0, 1} and D = 1 this is Wilson's score interval.
+    """
+    d = np.asarray(d)
+    share = ratio(a, d)
+    variance = ratio((aa - 2 * share * ad + share**2 * dd).clip(0), d**2)
+    pull = z**2 * ratio(np.asarray(dd), d**2)  # z² over the effective number of episodes
+    end = (share + pull / 2 + np.sign(z) * np.sqrt(z**2 * variance + pull**2 / 4)) / (1 + pull)
+    return np.where(d > 0, end.round(15).clip(0, 1), np.nan if z == 0 else z > 0)
+
+
+def _span(low: float, high: float) -> str:
+    return cell(low) if np.isnan(low) else f"{cell(low)} to {cell(high)}"
