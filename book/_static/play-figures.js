@@ -153,7 +153,7 @@
   }
 
   function stockLaw(data, say) {
-    const { stock, moments, sizes, ceiling } = data;
+    const { stock, moments, sizes, ceiling, range } = data;
     const law = chart(
       "The probability of each level of stock at the chosen slot",
       { title: "Units left", low: -0.7, high: stock + 0.7, ticks: ticks(0, stock, 1) },
@@ -162,7 +162,7 @@
     const day = chart(
       "The probability of accepting a request of each size, slot by slot",
       slotAxis(data.slots),
-      shareAxis("Probability of accepting"),
+      { title: "Probability of accepting", low: range[0], high: range[1], ticks: ticks(...range) },
     );
     const values = readout(["Request", "Accept", "× γ", "= share"], sizes);
     const slots = moments.map((moment) => moment.slot + 1);

@@ -15,14 +15,28 @@ const foraPlay = (() => {
   const html = (tag, attributes = {}, ...children) =>
     fill(document.createElement(tag), attributes, children);
 
-  const svg = (tag, attributes = {}, ...children) =>
-    fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+  const canLighten = CSS.supports("fill", "oklch(from red max(l, 0.5) c h)");
+
+  function svg(tag, attributes = {}, ...children) {
+    const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+    // The book's colours were chosen for white paper. The dark theme keeps their hue and lifts them.
+    for (const paint of ["fill", "stroke"].filter((name) => canLighten && name in attributes)) {
+      element.style[paint] = `oklch(from ${attributes[paint]} max(l, var(--play-darkest)) c h)`;
+    }
+    return fill(element, attributes, children);
+  }
+
+  const pen = ({ colour, dashes }) => ({
+    stroke: colour,
+    "stroke-dasharray": dashes.map((length) => 2 * length).join(" ") || "none",
+    class: "curve",
+  });
 
   const text = (x, y, words, anchor = "middle", style = "") =>
     svg("text", { x, y, "text-anchor": anchor, class: style }, String(words));
 
-  const panel = (label, height = HEIGHT) =>
-    svg("svg", { viewBox: `0 0 ${WIDTH} ${height}`, role: "img", "aria-label": label });
+  const panel = (label) =>
+    svg("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": label });
 
   /** Round numbers from low to high, about five of them and at least `finest` apart. */
   function ticks(low, high, finest = 0) {
@@ -37,12 +51,11 @@ const foraPlay = (() => {
   }
 
   /** A panel with axes. Each axis is {title, low, high, ticks}; x may rename its ticks. */
-  function chart(label, across, up, { right = 12, height = HEIGHT } = {}) {
-    const [left, top, bottom] = [36, 34, height - 42];
-    const end = WIDTH - right;
+  function chart(label, across, up) {
+    const [left, end, top, bottom] = [36, WIDTH - 12, 40, HEIGHT - 42];
     const x = (value) => left + ((value - across.low) / (across.high - across.low)) * (end - left);
     const y = (value) => bottom - ((value - up.low) / (up.high - up.low)) * (bottom - top);
-    const root = panel(label, height);
+    const root = panel(label);
     for (const tick of up.ticks) {
       root.append(
         svg("line", { x1: left, x2: end, y1: y(tick), y2: y(tick), class: "grid" }),
@@ -59,7 +72,7 @@ const foraPlay = (() => {
     root.append(
       svg("line", { x1: left, x2: end, y1: bottom, y2: bottom, class: "axis" }),
       text(2, 10, up.title, "start", "title"),
-      text((left + end) / 2, height - 9, across.title),
+      text((left + end) / 2, HEIGHT - 9, across.title),
       marks,
     );
     return {
@@ -70,12 +83,10 @@ const foraPlay = (() => {
       cursor: (at) => svg("line", { x1: x(at), x2: x(at), y1: top, y2: bottom, class: "cursor" }),
       dot: (at, value, colour) =>
         value !== null && svg("circle", { cx: x(at), cy: y(value), r: 4.5, fill: colour, class: "dot" }),
-      line: (xs, values, { colour, dashes }) =>
+      line: (xs, values, series) =>
         svg("polyline", {
           points: xs.flatMap((at, n) => (values[n] === null ? [] : [x(at), y(values[n])])).join(" "),
-          stroke: colour,
-          "stroke-dasharray": dashes,
-          class: "curve",
+          ...pen(series),
         }),
       bar: (at, width, value, attributes) =>
         svg("rect", {
@@ -89,11 +100,10 @@ const foraPlay = (() => {
   }
 
   /** The sample of a line, or of a filled patch, that stands beside its name in a key. */
-  function swatch({ colour, dashes }) {
-    const mark =
-      dashes === undefined
-        ? svg("rect", { x: 14, width: 12, height: 12, rx: 2, fill: colour })
-        : svg("path", { d: "M0 6H26", stroke: colour, "stroke-dasharray": dashes, class: "curve" });
+  function swatch(series) {
+    const mark = series.dashes
+      ? svg("path", { d: "M0 6H26", ...pen(series) })
+      : svg("rect", { x: 14, width: 12, height: 12, rx: 2, fill: series.colour });
     return svg("svg", { viewBox: "0 0 26 12", class: "play-swatch", "aria-hidden": "true" }, mark);
   }
 
