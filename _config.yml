@@ -1,0 +1,79 @@
+title: Fair online allocation
+author: The fora authors
+copyright: "2026"
+
+# The project's one address: https://github.com/OWNER/REPOSITORY. Once it is set, the site links to
+# the repository, to Binder and to Colab, and the notebooks link back to the site.
+repository:
+  url: ""
+  branch: main
+
+# The rows of the scoreboard. The build fails if no chapter checks one of them.
+fora:
+  claims:
+    Section 1.2: Fairness is measured by expected fill ratios, for good reasons.
+    Lemma 4.2: A guarantee for each arrival is one for each group.
+    Theorem 4.3: The calibrated policy gives every arrival the share $1/(1+R)$.
+    Theorem 4.5: With priorities it guarantees $1/(1+R_\beta)$.
+    Example 4.6: A day on which one group comes last.
+    Theorem 4.7: No policy guarantees more when arrivals vary in time.
+    Lemma 5.1: Every unit is equally likely to lie in a block.
+    Lemma 5.2: The chance that a unit goes to a group.
+    Theorem 5.3: Cyclic blocks guarantee $(1-(1-R/T)^T)/R$ on a stationary day.
+    Theorem 5.4: The same holds with priorities, at the load $R_\beta$.
+    Example 5.5: A stationary day on which every request is possible.
+    Theorem 5.6: No policy guarantees more on stationary days.
+    Theorem 6.1: Both guarantees need partial fills.
+    Example 6.2: Each group in turn asks for just over half the stock.
+    Theorem 6.3: There, all or nothing reaches only $1/T$.
+    Example 6.4: One group asks twice for just over half the stock.
+    Theorem 6.5: There, all or nothing reaches only $1/2$.
+    Proposition A.1: Algorithm 5 computes the table of $\gamma$.
+
+only_build_toc_files: true
+exclude_patterns: [".*", assignments, fora, notebooks, tests]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  execute_notebooks: "off" # fora.companion.extension runs the chapters, with papermill
+  stderr_output: remove-warn
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath, substitution]
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: fora.tex
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx.ext.mathjax
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+    - fora.companion.extension
+    - fora.companion.theme
+  recursive_update: true
+  config:
+    language: en
+    include_patterns: ["book/**"]
+    nitpicky: true
+    # The types in signatures and docstrings are described elsewhere, or in words.
+    nitpick_ignore_regex: [["py:(class|obj|data|exc)", ".*"]]
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_google_docstring: false
+    napoleon_use_ivar: true
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    myst_heading_anchors: 3
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    html_copy_source: false
+    html_theme_options:
+      use_download_button: false

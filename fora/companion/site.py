@@ -1,0 +1,81 @@
+"""`fora build`: make everything in a scratch folder, and publish it only if all went well."""
+
+import os
+import pickle
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from fora.companion import pdf as tex
+from fora.companion.book import Book
+from fora.companion.runner import Run, run_chapters
+from fora.companion.scoreboard import require_evidence
+
+# Names the file in which `fora build` hands its runs to Sphinx, so that the site and the PDF
+# share one execution.
+_RUNS = "FORA_RUNS"
+
+
+def runs_for(book: Book) -> list[Run]:
+    """The book's executed chapters: those handed over by `fora build`, or else fresh ones."""
+    if handed_over := os.environ.get(_RUNS):
+        return pickle.loads(Path(handed_over).read_bytes())
+    book.address  # noqa: B018 (a bad address is refused before the wait)
+    runs = run_chapters(book.chapters)
+    require_evidence(book, runs)
+    return runs
+
+
+def build(book: Book, folder: Path, *, pdf: bool) -> None:
+    """Run the book, and replace html, claims.json and perhaps fora.pdf in the folder."""
+    if pdf:
+        tex.require_tex()
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".next-", dir=folder.resolve()) as name:
+        scratch = Path(name)
+        (scratch / "runs").write_bytes(pickle.dumps(runs_for(book)))
+        made = scratch / "_build"
+        products = [made / "html", made / "claims.json"]
+        print("Building the site", flush=True)
+        _jupyter_book(book, scratch, "html")
+        if pdf:
+            print("Typesetting the PDF", flush=True)
+            _jupyter_book(book, scratch, "latex")
+            products.append(tex.typeset(made / "latex", log=folder / "latex.log"))
+        for product in products:
+            _publish(product, folder / product.name, aside=scratch / "previous")
+    print(f"The site is at {folder / 'html' / 'index.html'}")
+    if pdf:
+        print(f"The PDF is {folder / products[-1].name}")
+
+
+def _jupyter_book(book: Book, scratch: Path, builder: str) -> None:
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    result = subprocess.run(
+        [*command, str(book.root), "--path-output", str(scratch), "--builder", builder, "-q"],
+        env={**os.environ, _RUNS: str(scratch / "runs"), "PYTHONUTF8": "1", "NO_COLOR": "1"},
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if result.returncode:
+        report = re.sub(r"\x1b\[[\d;]*m", "", result.stderr).replace(f"{book.root}{os.sep}", "")
+        print(report.strip(), file=sys.stderr)
+        pages = [
+            page.name for page in book.pages if f"{page.document}." in report.replace("\\", "/")
+        ]
+        where = f" in {', '.join(pages)}" if pages else ""
+        raise ValueError(f"Sphinx found the problems above{where}; nothing was replaced")
+
+
+def _publish(product: Path, target: Path, aside: Path) -> None:
+    # No system replaces a full folder in one step, so the old one is put back if the second fails.
+    try:
+        if target.is_dir():
+            target.rename(aside)
+        product.replace(target)
+    finally:
+        if aside.exists() and not target.exists() and product.is_dir():
+            aside.rename(target)

@@ -1,0 +1,29 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """The real book's html folder, which holds claims.json and notebooks/ too. Do not write to it.
+
+    It is built once for all the workers, unless FORA_SITE names a build to use.
+    """
+    if built := os.environ.get("FORA_SITE"):
+        return Path(built).resolve()
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "the book"
+    folder.mkdir(exist_ok=True)
+    log, html = folder / "log", folder / "_build" / "html"
+    with FileLock(folder / "lock"):
+        if not log.exists():
+            with log.open("wb") as stream:
+                command = [sys.executable, "-m", "fora", "build"]
+                subprocess.run(command, cwd=folder, stdout=stream, stderr=stream)
+    if not html.is_dir():
+        pytest.fail(f"the book did not build:\n{log.read_text(encoding='utf-8')}", pytrace=False)
+    return html
