@@ -1,0 +1,38 @@
+# Each target installs what it needs into .venv, at the versions of constraints.txt.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: book pdf test lint lab bench
+
+book: .venv/has-book
+	$(BIN)/python -m fora build
+
+pdf: .venv/has-book
+	$(BIN)/python -m fora build --pdf
+
+test: .venv/has-test
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/has-test
+	$(BIN)/python -m ruff check
+	$(BIN)/python -m ruff format --check
+	$(BIN)/python -m mypy
+
+# The notebooks are made once, so that your edits stay. Delete the folder to start afresh.
+lab: .venv/has-lab
+	test -f notebooks/index.ipynb || $(BIN)/python -m fora run --output notebooks
+	PATH="$$PWD/$(BIN):$$PATH" jupyter-lab notebooks
+
+bench: .venv/has-bench
+	$(BIN)/python tests/benchmarks/run.py
+
+EXTRAS_book := book
+EXTRAS_test := book,classroom,test
+EXTRAS_lab := book,lab
+EXTRAS_bench := book,classroom,bench
+
+.venv/has-%: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fora needs Python 3.11 or newer; name one, as in: make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[$(EXTRAS_$*)]"
+	touch $@
