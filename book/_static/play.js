@@ -186,9 +186,10 @@ const foraPlay = (() => {
         html(
           "div",
           { class: `play play-${data.kind}`, role: "group", "aria-label": "Playable figure" },
-          html("div", { class: "play-panels" }, ...panels),
+          ...panels,
           html("div", { class: "play-controls" }, ...controls),
-          html("div", { class: "play-panels" }, status, below),
+          status,
+          below,
         ),
       );
       figure.classList.add("playing"); // last, so that any failure above leaves the still picture

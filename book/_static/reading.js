@@ -1,9 +1,19 @@
 // Small repairs that every page needs and that a style sheet cannot make.
 "use strict";
 
-// MathJax cannot break an inline formula, so one that is longer than its line has to scroll.
-// Making them all scroll would clip their subscripts and part them from their punctuation.
-function markLongFormulas() {
+// MathJax cannot break a formula. A displayed one shrinks a little to fit, and scrolls beyond that.
+// An inline one scrolls only if it must, since that parts it from its punctuation.
+function fitFormulas() {
+  const displays = [...document.querySelectorAll("article div.math")];
+  displays.forEach((display) => (display.style.fontSize = ""));
+  const room = displays.map((display) => {
+    const formula = display.querySelector("mjx-container");
+    return formula?.scrollWidth ? formula.clientWidth / formula.scrollWidth : 1;
+  });
+  displays.forEach((display, n) => {
+    if (room[n] < 1) display.style.fontSize = `${Math.max(0.98 * room[n], 0.72)}em`;
+  });
+
   const formulas = [...document.querySelectorAll("article span.math")];
   const long = formulas.map((formula) => {
     const line = formula.closest("p, li, summary, dd, div");
@@ -28,8 +38,8 @@ addEventListener("load", async () => {
   // Typesetting moves everything down the page, after the browser has scrolled to the anchor.
   await window.MathJax?.startup?.promise;
   const article = document.querySelector("article");
-  if (article) new ResizeObserver(() => requestAnimationFrame(markLongFormulas)).observe(article);
-  markLongFormulas();
+  if (article) new ResizeObserver(() => requestAnimationFrame(fitFormulas)).observe(article);
+  fitFormulas();
   if (performance.getEntriesByType("navigation")[0]?.type === "navigate") revealTarget();
 });
 

@@ -98,7 +98,7 @@ def stock_law(policy: Calibrated) -> Figure:
     )
     requested = np.flatnonzero(np.asarray(day.arrivals, float).any(axis=(0, 1))) + 1
     sizes = requested[_spread(len(requested), len(_DASHES))].tolist() or [1]
-    slots = _spread(day.slots, _MOST_MOMENTS)
+    slots, largest = _spread(day.slots, _MOST_MOMENTS), sizes[-1]
     mean = law @ np.arange(day.stock + 1)
     drawn = acceptance[:, np.subtract(sizes, 1)].round(6)
     data = {
@@ -117,8 +117,9 @@ def stock_law(policy: Calibrated) -> Figure:
                 "slot": t,
                 "law": _rounded(law[t]),
                 "words": f"Slot {t + 1} opens with {mean[t]:.1f} units left on average, and with "
-                f"none with probability {law[t, 0]:.3f}. The less of a request the stock is "
-                "likely to cover (γ), the more often it is accepted.",
+                f"none with probability {law[t, 0]:.3f}. The stock is expected to cover "
+                f"γ = {gamma[t, largest - 1]:.3f} of a request for {largest}, so one that "
+                f"passes screening is accepted with probability {acceptance[t, largest - 1]:.3f}.",
             }
             for t in slots.tolist()
         ],
