@@ -1,0 +1,156 @@
+"""Run a policy on the requests that really came, many times over to average its coins."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import scipy
+
+from fora._numbers import Array, generator, whole
+from fora.evaluation import instance_of, least_share, ratio
+from fora.logs._episodes import Episodes, cut
+from fora.logs._reading import Log
+from fora.logs._text import folded, listed
+from fora.policies.base import Policy, Requests, lawful
+from fora.tables import Table, Tabular, cell
+
+FEWEST_EPISODES = 10  # with requests; below this, resampling them says nothing useful
+_DECISIONS = 1_000_000  # repeats × requests, unless that would give too few or too many repeats
+_RESAMPLES = 1_000
+_LANES = 50_000  # episodes played side by side
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Replay(Tabular):
+    """What a policy delivers on a log's own episodes, averaged over its coins.
+
+    Attributes
+    ----------
+    groups : tuple of str
+    fill_ratio : ndarray
+        Units received over units asked for after the cap, or NaN for a group that asks for none.
+    fairness : float
+        The least fill ratio over priority, at most 1.
+    leftover : float
+        The average stock at the end of an episode.
+    repeats : int
+        How many times the log was replayed.
+    coin_error : float
+        The largest half-width of a fill ratio's 95% interval over those repeats.
+    low, high : float
+        A rough 95% interval for the fairness on other episodes like these, from a bootstrap in
+        blocks of consecutive episodes. NaN if fewer than ten episodes have requests.
+    """
+
+    groups: tuple[str, ...]
+    fill_ratio: Array
+    fairness: float
+    leftover: float
+    repeats: int
+    coin_error: float
+    low: float
+    high: float
+    _resampled: Array = field(default_factory=lambda: np.zeros(0))
+
+    def table(self) -> Table:
+        """Each group's fill ratio."""
+        return Table(
+            ["Group", "Fill ratio"],
+            zip(self.groups, self.fill_ratio, strict=True),
+            f"Fairness {cell(self.fairness)}, left over {cell(self.leftover)}.",
+        )
+
+
+def replay(policy: Policy, log: Log, *, episode: str = "day", seed: int = 0) -> Replay:
+    """Replay a log under any policy, including a `fora.Rule` of your own.
+
+    Each episode opens with the full stock of the policy's instance. Requests are capped at that
+    instance's largest size, and those that share a slot are answered one after another.
+
+    Parameters
+    ----------
+    policy : Policy
+        Its instance must have every group of the log.
+    log : Log
+    episode : {"day", "week", "month"}
+    seed : int
+        For the policy's coins and the bootstrap.
+    """
+    day, episodes = instance_of(policy), cut(log, episode)
+    place = {folded(name): i for i, name in enumerate(day.groups)}
+    if unknown := [name for name in log.groups if folded(name) not in place]:
+        raise ValueError(f"the policy's instance has no group {listed(unknown)}")
+    group = np.array([place[folded(name)] for name in log.groups])[episodes.group]
+    return replay_episodes(
+        policy, replace(episodes.in_packs(1, day.largest_size), group=group), seed
+    )
+
+
+def replay_episodes(policy: Policy, episodes: Episodes, seed: int) -> Replay:
+    day, rng = policy.instance, generator(whole(seed, "seed", least=0), 0)
+    shape = episodes.count, len(day.groups)
+    asked = np.zeros(shape)
+    np.add.at(asked, (episodes.episode, episodes.group), episodes.size)
+
+    repeats = int(np.clip(_DECISIONS // (len(episodes.size) + episodes.count), 10, 2_000))
+    batch = max(_LANES // episodes.count, 1)
+    received, by_repeat = np.zeros(shape), []
+    for done in range(0, repeats, batch):
+        units = _play(policy, episodes, min(batch, repeats - done), rng)
+        received += units.sum(axis=0)
+        by_repeat.append(units.sum(axis=1))
+    received /= repeats
+    spread = np.concatenate(by_repeat).std(axis=0, ddof=1) / np.maximum(asked.sum(axis=0), 1)
+
+    priorities = np.asarray(day.priorities, float)
+    fill_ratio = ratio(received.sum(axis=0), asked.sum(axis=0))
+    resampled = _resample(received / priorities, asked, seed)
+    low, high = np.quantile(resampled, [0.025, 0.975]) if len(resampled) else (np.nan, np.nan)
+    return Replay(
+        groups=day.groups,
+        fill_ratio=fill_ratio,
+        fairness=float(least_share(fill_ratio / priorities)),
+        leftover=max(float(day.stock - received.sum() / episodes.count), 0.0),
+        repeats=repeats,
+        coin_error=float(scipy.special.stdtrit(repeats - 1, 0.975) * spread.max() / repeats**0.5),
+        low=float(low),
+        high=float(high),
+        _resampled=resampled,
+    )
+
+
+def _play(policy: Policy, episodes: Episodes, repeats: int, rng: np.random.Generator) -> Array:
+    """``[repeat, episode, group]``: the units received. Each call answers one request of each."""
+    day, counts = policy.instance, episodes.requests()
+    columns = np.array([episodes.slot(day.slots), episodes.group, episodes.size], dtype=np.int32)
+    stop = np.tile(counts.cumsum(), repeats)
+    row = stop - np.tile(counts, repeats)
+    stock = np.full(len(row), day.stock, dtype=np.int32)
+    received = np.zeros((len(row), len(day.groups)), dtype=np.int32)
+    memory = policy.begin(len(row), rng)
+    lanes = np.flatnonzero(row < stop).astype(np.int32)
+    while len(lanes):
+        slot, group, size = columns[:, row[lanes]]
+        requests = Requests(lanes, slot, group, size, stock[lanes])
+        granted = lawful(policy.grant(requests, memory, rng), requests)
+        received[lanes, group] += granted
+        stock[lanes] -= granted
+        row[lanes] += 1
+        lanes = lanes[(row[lanes] < stop[lanes]) & (stock[lanes] > 0)]
+    return received.reshape(repeats, episodes.count, -1)
+
+
+def _resample(credit: Array, asked: Array, seed: int) -> Array:
+    """The fairness of resampled logs. One seed picks the same episodes for every policy.
+
+    Episodes are picked in short runs, because a busy day tends to follow a busy day.
+    """
+    if asked.any(axis=1).sum() < FEWEST_EPISODES:
+        return np.zeros(0)
+    rng, count = generator(seed, 1), len(asked)
+    run = np.arange(round(count ** (1 / 3)))
+    fairness = np.zeros(_RESAMPLES)
+    for k in range(_RESAMPLES):
+        picked = (rng.integers(count, size=(-(-count // len(run)), 1)) + run).ravel()[:count]
+        times = np.bincount(picked % count, minlength=count).astype(float)
+        fairness[k] = least_share(ratio(times @ credit, times @ asked))
+    return fairness

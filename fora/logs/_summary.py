@@ -1,0 +1,181 @@
+"""The counts that a fit needs, the instance fitted to them, and logs drawn from them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from fora._numbers import Array, between, generator, whole
+from fora.instance import Instance
+from fora.logs._episodes import GRID, MAX_EPISODES, Episodes, boundaries, cut
+from fora.logs._reading import Log
+from fora.logs._rows import MAX_ROWS
+from fora.logs._text import counted, folded, listed
+from fora.tables import Table, Tabular
+
+MAX_STOCK = 10_000
+MAX_SLOTS = 25_000
+MAX_CELLS = 20_000_000  # groups × slots × stock
+_FINE_ENOUGH = 384
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Summary(Tabular):
+    """Totals of a log: all that the fit uses, and nothing that describes a whole row.
+
+    Attributes
+    ----------
+    groups : tuple of str
+    episode : {"day", "week", "month"}
+    by_band : ndarray
+        ``[i, b]``: group i's requests in the b-th of the equal bands of an episode.
+    by_size : ndarray
+        ``[i, j - 1]``: its requests for j units, after the cap.
+    requests, units : ndarray
+        The requests of each episode in turn, and the units that they ask for after the cap.
+    """
+
+    groups: tuple[str, ...]
+    episode: str
+    by_band: Array
+    by_size: Array
+    requests: Array
+    units: Array
+
+    def fit(self, stock: int, priorities: Mapping[str, float] | None = None) -> Instance:
+        """The instance with these averages.
+
+        ``arrivals[i, t, j - 1]`` is group i's requests per slot in the band of t, times the
+        share of its requests that are for j units.
+
+        Parameters
+        ----------
+        stock : int
+            The units for each episode. Larger requests count as requests for all of them.
+        priorities : mapping of str to float, optional
+            By group; 1 for a group left out. They are divided by the largest.
+        """
+        stock = whole(stock, "stock", 1, MAX_STOCK)
+        weights = priority_weights(self.groups, priorities)
+        rate = self.by_band / len(self.requests)
+        slots = _slots(self.episode, rate)
+        if len(self.groups) * slots * stock > MAX_CELLS:
+            raise ValueError(
+                f"too large: groups × slots × stock is {len(self.groups)} × {slots:,} × {stock:,}, "
+                f"above the limit of {MAX_CELLS:,}; count in packs with --pack, or use fewer groups"
+            )
+        sizes = self.by_size[:, :stock].astype(float)
+        sizes[:, -1] += self.by_size[:, stock:].sum(axis=1)
+        law = sizes / np.maximum(sizes.sum(axis=1, keepdims=True), 1)
+        width = slots // rate.shape[1]
+        chance = np.repeat(rate / width, width, axis=1)
+        return Instance(
+            stock, chance[:, :, None] * law[:, None], weights / weights.max(), self.groups
+        )
+
+    def draw(self, seed: int, *, bursts: float = 1, repeats: int = 1) -> Log:
+        """A synthetic log: made-up requests, in episodes as uneven as the real ones.
+
+        Each request's group, band and size are drawn from the totals, whatever its episode.
+
+        Parameters
+        ----------
+        seed : int
+        bursts : float
+            The chance that a request keeps its episode rather than move to a random one. At 1
+            the episodes have their real counts; at 0 they are as even as independence allows.
+        repeats : int
+            How many times the log's span is drawn, end to end.
+        """
+        if not isinstance(bursts, Real) or not 0 <= bursts <= 1:
+            raise ValueError(f"bursts must be a number from 0 to 1, not {bursts!r}")
+        most = min(MAX_EPISODES // len(self.requests), MAX_ROWS // self.requests.sum())
+        counts = np.tile(self.requests, whole(repeats, "repeats", 1, max(int(most), 1)))
+        rng, total, bands = generator(seed), counts.sum(), self.by_band.shape[1]
+        episode = np.repeat(np.arange(len(counts)), counts)
+        episode = np.where(rng.random(total) < bursts, episode, rng.choice(len(counts), total))
+        cells = self.by_band.ravel()
+        group, band = np.divmod(rng.choice(len(cells), total, p=cells / cells.sum()), bands)
+        size = np.zeros(total, dtype=np.int64)
+        for i in np.unique(group):
+            law = self.by_size[i] / self.by_size[i].sum()
+            size[group == i] = 1 + rng.choice(len(law), np.sum(group == i), p=law)
+        edges = boundaries(self.episode, np.datetime64("2001-01-01"), len(counts))
+        offset = (band + rng.random(total)) / bands * np.diff(edges)[episode]
+        time = (edges[episode] + offset.astype(np.int64)).astype("datetime64[s]")
+        order = np.argsort(time, kind="stable")
+        return Log(self.groups, time[order], group[order], size[order], np.ones(total, dtype=bool))
+
+    def table(self) -> Table:
+        """Each group's requests and units."""
+        units = self.by_size @ np.arange(1, self.by_size.shape[1] + 1)
+        return Table(
+            ["Group", "Requests", "Units after the cap"],
+            zip(self.groups, self.by_size.sum(axis=1), units, strict=True),
+            f"{counted(self.requests.sum(), 'request')} over "
+            f"{counted(len(self.requests), self.episode)}.",
+        )
+
+
+def summarise(log: Log, max_size: int, *, episode: str = "day") -> Summary:
+    """Count a log's requests by group, band, size and episode.
+
+    Parameters
+    ----------
+    log : Log
+    max_size : int
+        A larger request counts as a request for this many units.
+    episode : {"day", "week", "month"}
+        How often the stock is renewed.
+    """
+    episodes = cut(log, episode).in_packs(1, whole(max_size, "max_size", 1, MAX_STOCK))
+    return totals(episodes, log.groups, int(episodes.size.max()))
+
+
+def totals(episodes: Episodes, groups: tuple[str, ...], largest: int) -> Summary:
+    def by_group(column: Array, width: int) -> Array:
+        cells = np.bincount(episodes.group * width + column, minlength=len(groups) * width)
+        return cells.reshape(len(groups), width)
+
+    return Summary(
+        groups=groups,
+        episode=episodes.kind,
+        by_band=by_group(episodes.slot(episodes.bands), episodes.bands),
+        by_size=by_group(episodes.size - 1, largest),
+        requests=episodes.requests(),
+        units=np.bincount(episodes.episode, episodes.size, episodes.count).astype(np.int64),
+    )
+
+
+def priority_weights(groups: Sequence[str], priorities: Mapping[str, float] | None) -> Array:
+    place = {folded(name): i for i, name in enumerate(groups)}
+    weights, named = np.ones(len(groups)), set()
+    for name, priority in (priorities or {}).items():
+        if folded(name) not in place:
+            raise ValueError(f"{name!r} has a priority but is not a group: {listed(groups)}")
+        if folded(name) in named:
+            raise ValueError(f"{name!r} has two priorities")
+        named.add(folded(name))
+        weights[place[folded(name)]] = between(priority, f"the priority of {name!r}", 0)
+    return weights
+
+
+def _slots(kind: str, rate: Array) -> int:
+    """Enough slots for a quarter of the busiest band's to bring a request, if that is cheap.
+
+    Crowded slots would make the model's episodes more alike than chance makes real ones. A busy
+    log gets only the slots that it must have, since time grows with their number.
+    """
+    bands, busiest = rate.shape[1], rate.sum(axis=0).max()
+    slots = GRID[kind][1]
+    while slots < _FINE_ENOUGH and slots < 4 * busiest * bands:
+        slots *= 2
+    slots = max(slots, bands * int(np.ceil(busiest * 4 / 3)))
+    if slots > MAX_SLOTS:
+        advice = "compare a part of the log" if kind == "day" else "use a shorter --episode"
+        raise ValueError(
+            f"too large: {rate.sum():,.0f} requests a {kind} need {slots:,} slots, above the "
+            f"limit of {MAX_SLOTS:,}; {advice}"
+        )
+    return slots
