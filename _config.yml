@@ -74,6 +74,32 @@ sphinx:
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    numfig_secnum_depth: 0
     html_copy_source: false
     html_theme_options:
       use_download_button: false
+      extra_footer: An executable companion to <em>Promoting Fair Online Resource Allocation with Indivisible Units</em>.
+    latex_use_xindy: false
+    latex_domain_indices: false
+    latex_elements:
+      papersize: a4paper
+      pointsize: 11pt
+      extraclassoptions: oneside
+      figure_align: H
+      fncychap: ""
+      makeindex: ""
+      printindex: ""
+      sphinxsetup: >-
+        hmargin=2.6cm, verbatimwithframe=false, verbatimforcewraps=true,
+        verbatimhintsturnover=false, VerbatimColor={gray}{0.96}
+      # The only numbers are the paper's, so chapters and sections have none.
+      preamble: |
+        \usepackage{adjustbox}
+        \setcounter{secnumdepth}{-2}
+        \setcounter{tocdepth}{0}
+        \fvset{fontsize=\footnotesize}
+        \newcommand{\forafit}[1]{%
+          \adjustbox{max width=.92\linewidth}{$\displaystyle\begin{aligned}#1\end{aligned}$}}
+        \newenvironment{foracheck}{\begin{list}{\checkmark}{}\small\item}{\end{list}}
+        \expandafter\let\csname DUrolecheck-kind\endcsname\textit
+        \expandafter\let\csname DUrolecheck-claim\endcsname\textbf

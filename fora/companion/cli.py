@@ -25,7 +25,7 @@ def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argum
             importlib.import_module(name).add_commands(subparsers)
         except ModuleNotFoundError:
             continue
-    return parser, subparsers.choices
+    return parser, dict(subparsers.choices)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

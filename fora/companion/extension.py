@@ -13,7 +13,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import SphinxError
 
-from fora.companion import manual, pages, scoreboard
+from fora.companion import manual, pages, printed, scoreboard
 from fora.companion.book import Book
 from fora.companion.notebooks import write_notebook
 from fora.companion.plain import labels
@@ -93,6 +93,7 @@ class _Build:
 def setup(app: Sphinx) -> dict[str, Any]:
     build = _Build(Book(Path(app.srcdir)), {})
     pages.register(app)
+    printed.register(app)
     app.connect("config-inited", build.configure, priority=100)
     app.connect("builder-inited", build.run)
     app.connect("env-get-outdated", build.outdated)

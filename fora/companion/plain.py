@@ -97,7 +97,7 @@ class Translator:
         if name in ("admonition", "dropdown"):
             return _quoted(f"**{title}**\n\n{body}")
         if name in ("note", "tip", "hint", "important", "warning", "caution"):
-            return _quoted(f"**{name.capitalize()}**\n\n{title}\n{body}")
+            return _quoted(f"**{name.capitalize()}**\n\n" + f"{title}\n{body}".strip())
         raise ValueError(f"{self.chapter.name}: a notebook cannot show the directive {{{name}}}")
 
     def _table(self, content: str) -> str:

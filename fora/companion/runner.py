@@ -1,6 +1,7 @@
 """Run chapters with papermill, side by side, each in a fresh kernel of this interpreter."""
 
 import importlib
+import logging
 import os
 import re
 import signal
@@ -22,6 +23,9 @@ from nbformat import NotebookNode
 from fora.companion.book import Page
 
 _QUOTE = re.compile(r"\{\{ (\w+) \}\}")
+
+# A failure is reported once, by the error that names its chapter.
+logging.getLogger("papermill").addHandler(logging.NullHandler())
 
 # One thread a kernel, since the chapters already fill the cores; and the same order of every set,
 # so that a seed fixes the whole output.
@@ -98,7 +102,7 @@ class _Kernels:
         kernels = self
 
         class Manager(AsyncKernelManager):
-            async def start_kernel(self, **options: Any) -> None:
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
                 # With no folder to search, "python3" can only mean this interpreter.
                 self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
                 options.update(env=kernels._environment, stderr=subprocess.DEVNULL)
@@ -165,6 +169,8 @@ def _finish(chapter: Page, notebook: NotebookNode) -> None:
 def _finish_code(cell: NotebookNode, quotes: Mapping[str, str]) -> None:
     cell.outputs = [o for o in cell.outputs if note(o, "quote") is None and not _is_progress(o)]
     for output in cell.outputs:
+        if output.output_type == "error":  # papermill takes SystemExit for success
+            raise ValueError("the chapter stopped before its end")
         # A cell that catches CheckFailed must not get a false claim into the book.
         if (check := note(output, "check")) and not check["holds"]:
             raise ValueError(f"a check of {check['claim']} failed: {check['statement']}")

@@ -52,9 +52,10 @@ def build(book: Book, folder: Path, *, pdf: bool) -> None:
 
 
 def _jupyter_book(book: Book, scratch: Path, builder: str) -> None:
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    command = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
+    options = ["--path-output", str(scratch), "--builder", builder, "--quiet"]
     result = subprocess.run(
-        [*command, str(book.root), "--path-output", str(scratch), "--builder", builder, "-q"],
+        [*command, "build", str(book.root), *options],
         env={**os.environ, _RUNS: str(scratch / "runs"), "PYTHONUTF8": "1", "NO_COLOR": "1"},
         capture_output=True,
         encoding="utf-8",

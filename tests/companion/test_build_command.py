@@ -1,0 +1,171 @@
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+from bs4 import BeautifulSoup
+from tiny_book import SAMPLE, chapter, files, fora, tiny_book
+
+from fora.companion.cli import main
+
+COUNTER = chapter("open('runs.txt', 'a', encoding='utf-8').write('ran ');")
+ASCII = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+HAS_TEX = bool(shutil.which("latexmk") and shutil.which("xelatex"))
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    root = tiny_book(tmp_path_factory.mktemp("a book"), counter=COUNTER)
+    result = fora("build", *["--pdf"] * HAS_TEX, cwd=root, **ASCII)
+    assert (result.returncode, result.stderr) == (0, "")
+    return root
+
+
+@pytest.fixture
+def copy(built, tmp_path, monkeypatch):
+    root = shutil.copytree(built, tmp_path / "a copy")
+    monkeypatch.chdir(root)
+    return root
+
+
+def page(root, name):
+    return BeautifulSoup((root / "_build/html/book" / f"{name}.html").read_bytes(), "html.parser")
+
+
+def jupyter_book(root):
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", "."]
+    return subprocess.run(command, cwd=root, capture_output=True, encoding="utf-8")
+
+
+def test_each_chapter_runs_once(built):
+    assert (built / "runs.txt").read_text(encoding="utf-8") == "ran "
+
+
+def test_checks_are_recorded_shown_and_linked(built):
+    records = json.loads((built / "_build" / "claims.json").read_bytes())
+    assert [(r["claim"], r["kind"], r["holds"], r["chapter"]) for r in records] == [
+        ("Beyond the paper", "exact", True, "sample"),
+        ("Theorem 4.3", "exact", True, "sample"),
+    ]
+    paper, others = page(built, "scoreboard").select("table.scoreboard")
+    for table, record in zip([others, paper], records, strict=True):
+        cells = table.select("tbody td")
+        assert [cell.text for cell in cells[1:]] == ["–", "1", "–", "–"]
+        assert f"book/{cells[2].a['href']}" == record["url"]
+        box = page(built, "sample").find(id=record["url"].partition("#")[2])
+        assert box.select_one("summary .check-claim").text == record["claim"]
+
+
+def test_outputs_keep_their_order_and_removed_code_stays_out(built):
+    text = page(built, "sample").article.text
+    assert text.index("before pantry") < text.index("24 = 24") < text.index("after\n")
+    assert "A small café" in text and "quote(" not in text
+
+
+def test_a_figure_has_its_number_caption_alt_text_and_data(built):
+    figure = page(built, "sample").figure
+    assert figure.img["alt"] == "A line that rises to 12."
+    assert figure.figcaption.text.strip().startswith("Fig. 1 A line up to 12.")
+    assert json.loads(figure.find_next_sibling().string) == {"name": "</script>"}
+
+
+def test_without_an_address_only_the_download_is_offered(built):
+    sample = page(built, "sample")
+    (link,) = sample.select(".notebook-links a")
+    assert (built / "_build/html/book" / link["href"]).is_file()
+    assert not sample.select("a[href*='github.com'], a[href*='binder'], a[href*='colab']")
+
+
+def test_the_address_gives_every_link(copy):
+    tiny_book(copy, url="https://github.com/owner/repo")
+    assert main(["build"]) == 0
+    links = {link["href"] for link in page(copy, "sample").select("a[href]")}
+    assert links >= {
+        "https://github.com/owner/repo",
+        "https://mybinder.org/v2/gh/owner/repo/notebooks?urlpath=lab/tree/sample.ipynb",
+        "https://colab.research.google.com/github/owner/repo/blob/notebooks/sample.ipynb",
+    }
+    downloads = files(copy / "_build/html/notebooks")
+    assert downloads["requirements.txt"].strip() == b"git+https://github.com/owner/repo"
+    assert b"%pip install --quiet git+https://github.com/owner/repo" in downloads["sample.ipynb"]
+    assert "counter.ipynb" not in downloads, "a page that left the book must leave the site"
+
+
+def test_plain_jupyter_book_gives_the_same_site(built, copy):
+    shutil.rmtree(copy / "_build")
+    result = jupyter_book(copy)
+    assert result.returncode == 0, result.stderr
+    ours, plain = files(built / "_build/html"), files(copy / "_build/html")
+    assert ours.keys() == plain.keys()
+    timed = {"book/scoreboard.html", "searchindex.js", ".buildinfo"}
+    assert {name for name in ours if ours[name] != plain[name]} <= timed
+    assert (copy / "_build/claims.json").read_bytes() == ours["claims.json"]
+
+
+def test_plain_jupyter_book_fails_on_a_warning(copy):
+    tiny_book(copy, sample=SAMPLE + "\n[a](#nowhere)\n")
+    result = jupyter_book(copy)
+    assert result.returncode == 1 and "sample.md" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"sample": SAMPLE.replace("stock + stock", "stock")}, "sample, cell at line 41: Check"),
+        ({"claims": ["Theorem 4.3", "Lemma 5.1"]}, "scoreboard: no chapter checks Lemma 5.1"),
+        (
+            {
+                "notes": "# Notes\n\n[a](#nowhere)",
+                "loud": chapter("import warnings as w; w.warn('x')"),
+            },
+            "Sphinx found the problems above in notes, loud",
+        ),
+    ],
+    ids=["check", "empty row", "warnings"],
+)
+def test_a_failed_build_names_the_page_and_keeps_the_last_site(copy, capsys, change, message):
+    before = files(copy / "_build")
+    tiny_book(copy, **change)
+    assert main(["build"]) == 1
+    assert message in capsys.readouterr().err.splitlines()[-1]
+    assert files(copy / "_build") == before
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_build_keeps_the_last_site_and_leaves_no_kernel(copy, how):
+    before = files(copy / "_build")
+    tiny_book(copy, sample=chapter("import os, time; os.mkdir('started'); time.sleep(1e6)"))
+    # A shell that starts the tests in the background has them ignore Ctrl-C.
+    with subprocess.Popen(
+        [sys.executable, "-m", "fora", "build"],
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as build:
+        while not (copy / "started").exists() and build.poll() is None:
+            time.sleep(0.05)
+        (kernel,) = psutil.Process(build.pid).children()
+        build.send_signal(how)
+        assert build.communicate()[1] == "fora: interrupted\n"
+    assert build.returncode == 130 and not kernel.is_running()
+    assert files(copy / "_build") == before
+
+
+def test_without_tex_the_pdf_says_what_to_install_before_running(copy, capsys, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    assert main(["build", "--pdf"]) == 1
+    shown = capsys.readouterr()
+    assert "apt-get install latexmk texlive-xetex" in shown.err and not shown.out
+
+
+@pytest.mark.skipif(not (HAS_TEX and shutil.which("pdftotext")), reason="needs TeX and poppler")
+def test_the_pdf_holds_the_run(built):
+    command = ["pdftotext", built / "_build" / "fora.pdf", "-"]
+    text = " ".join(subprocess.check_output(command, encoding="utf-8").split())
+    assert "The stock is 12" in text and "Doubling adds" in text and "A line up to 12" in text

@@ -1,0 +1,149 @@
+import json
+import os
+import random
+import sys
+
+import nbformat
+import pytest
+from tiny_book import SAMPLE, chapter, files, fora, tiny_book
+
+from fora.companion.cli import main
+
+
+@pytest.fixture
+def book(tmp_path, monkeypatch):
+    root = tiny_book(tmp_path / "my {book}")
+    monkeypatch.chdir(root)
+    return root
+
+
+def notebook(root, name="sample"):
+    return nbformat.read(root / "_build" / "notebooks" / f"{name}.ipynb", as_version=4)
+
+
+def printed(executed):
+    return "".join(o.get("text", "") for cell in executed.cells for o in cell.get("outputs", []))
+
+
+def refusal(capsys, *arguments):
+    assert main(["run", *arguments]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    return line
+
+
+def test_listing_shows_parameters_and_runs_nothing(book, capsys):
+    assert main(["run", "--list"]) == 0
+    assert "sample: A small café\n    stock = 12  # units on the shelf\n" in capsys.readouterr().out
+    assert not (book / "_build").exists()
+
+
+def test_other_values_reach_the_code_the_prose_and_the_caption(book):
+    label = 'a "b" \\n {c} {{ d }} é'
+    values = ["-p", "stock", "24", "-p", "seed", "3", "-p", "label", label]
+    assert main(["run", "book/sample.md", *values]) == 0
+    executed = notebook(book)
+    nbformat.validate(executed)
+    assert f"before {label} {random.Random(3).random()}" in printed(executed)
+    prose = [cell.source for cell in executed.cells if cell.cell_type == "markdown"]
+    assert "The stock is 24, so twice it is $2K = 48$. See Averbakh et al. (2026)" in prose[0]
+    assert "**Figure.** A *line* up to 24." in prose
+    (picture,) = (o for c in executed.cells for o in c.get("outputs", []) if "image/png" in str(o))
+    assert picture.metadata == {"image/png": {"alt": "A line that rises to 24."}}
+    (solution,) = (cell for cell in executed.cells if cell.source == "#### Solution")
+    assert solution.metadata["jp-MarkdownHeadingCollapsed"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "line"),
+    [
+        (["smaple"], "unknown chapter 'smaple'; did you mean 'sample'?"),
+        (["notes"], "the page 'notes' has no code to run"),
+        (["-p", "stok", "3"], "unknown parameter 'stok'; did you mean 'stock'?"),
+        (["-p", "stock", "2.5"], "stock must be a whole number, not '2.5'"),
+        (["-p", "stock", "-1"], "sample, cell at line 41: the stock must be at least 1"),
+        (["--output", "_toc.yml"], "--output needs a folder, and _toc.yml cannot be one"),
+    ],
+)
+def test_bad_input_gets_one_line_and_writes_nothing(book, capsys, arguments, line):
+    before = files(book)
+    assert refusal(capsys, *arguments) == f"fora: {line}"
+    assert files(book) == before
+
+
+def test_an_unreadable_command_line_gets_one_line(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["run", "-p", "stock"])
+    assert capsys.readouterr().err.count("\n") == 1
+
+
+FALSE = "from fora.claims import Claim\n{}Claim('Lemma 4.2').exact('One is two.', 1, '==', 2)"
+PICTURE = "display({'image/png': 'AAAA'}, raw=True)"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (chapter("1 / 0"), "ZeroDivisionError"),
+        (chapter(FALSE.format("")), "One is two."),
+        (chapter(FALSE.format("try: ") + "\nexcept AssertionError: pass"), "Lemma 4.2 failed"),
+        (chapter("raise SystemExit"), "stopped before its end"),
+        (chapter("import os; os._exit(1)"), "Kernel died"),
+        (chapter("1") + "\nIt is {{ nothing }}.", "no cell quotes {{ nothing }}"),
+        (chapter(PICTURE, ":caption: A"), "a figure needs both"),
+        (chapter("1", ":caption: A\n:alt: B"), "must show one figure, not 0"),
+        (chapter("1", ":caption: 'open"), "Invalid YAML"),
+        (chapter("1") + "\n{glue}`x`", "cannot show the role {glue}"),
+    ],
+    ids=lambda value: value if "\n" not in value else "",
+)
+def test_a_broken_chapter_is_named(book, capsys, text, cause):
+    tiny_book(book, broken=text)
+    line = refusal(capsys, "broken")
+    assert line.startswith("fora: broken") and cause in line
+
+
+def test_one_failure_stops_the_other_chapters(book, capsys):
+    tiny_book(book, sample=chapter("1 / 0"), endless=chapter("import time; time.sleep(1e6)"))
+    assert "ZeroDivisionError" in refusal(capsys)
+
+
+def test_the_users_jupyter_and_locale_change_nothing(book, tmp_path):
+    probe = "\n```{code-cell} ipython3\nimport sys; print(sys.executable, set('abcdefgh'))\n```\n"
+    tiny_book(book, sample=SAMPLE + probe)
+    assert main(["run"]) == 0
+    expected = files(book / "_build")
+    assert sys.executable in printed(notebook(book))
+
+    decoy = tmp_path / "jupyter" / "kernels" / "python3"
+    decoy.mkdir(parents=True)
+    spec = {"argv": ["no-such-python"], "display_name": "Decoy", "language": "python"}
+    (decoy / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
+    startup = tmp_path / "ipython" / "profile_default" / "startup"
+    startup.mkdir(parents=True)
+    (startup / "spoil.py").write_text("print = None", encoding="utf-8")
+    result = fora(
+        "run",
+        "--output",
+        tmp_path / "again" / "notebooks",
+        cwd=book,
+        JUPYTER_PATH=str(tmp_path / "jupyter"),
+        IPYTHONDIR=str(tmp_path / "ipython"),
+        LC_ALL="C",
+        PYTHONUTF8="0",
+        PYTHONCOERCECLOCALE="0",
+    )
+    assert (result.returncode, result.stderr) == (0, "")
+    assert files(tmp_path / "again") == expected
+
+
+def test_a_chapter_runs_in_the_readers_folder_without_progress_bars(book):
+    code = "import os, tqdm\nfor _ in tqdm.trange(3): pass\nprint(os.getcwd())"
+    tiny_book(book, sample=chapter(code))
+    assert main(["run"]) == 0
+    assert printed(notebook(book)) == f"{os.getcwd()}\n"
+
+
+def test_a_missing_extra_says_how_to_install_it(book, capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "papermill", None)
+    line = refusal(capsys)
+    assert "needs the 'book' extra (papermill is missing)" in line and "pip install" in line
