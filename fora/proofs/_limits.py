@@ -1,0 +1,133 @@
+"""Finite limits, by continuity and l'Hopital's rule.
+
+sympy's `limit` is not used, because its answer holds only for typical values of the parameters.
+Every expression that gets a limit here is also smooth near the limit, as l'Hopital's rule needs.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+from sympy import Expr, Symbol
+
+from fora.proofs._algebra import Stuck, derivative, factored, fraction, is_arithmetic, pieces, plain
+from fora.proofs._proof import Step, stated
+from fora.proofs._search import Goal
+
+MAX_DERIVATIVES = 4
+
+
+def limit(goal: Goal, written: sp.Limit) -> Step:
+    """A step that states the value of the limit, for all parameters in the goal's domain."""
+    e, x, point, direction = written.args
+    x, point = plain(x, {}), plain(point, {})
+    if point.has(x) or (not point.is_infinite and goal.undefined(written.args[2], goal.domain)):
+        raise Stuck
+    h = x if point == 0 and str(direction) == "+" else goal.search.fresh("h")
+    paths = [point + side * h for side, mark in ((1, "+"), (-1, "-")) if mark in str(direction)]
+    if point.is_infinite:
+        paths = [sp.sign(point) / h]
+    words: list[Any] = []
+    values = []
+    for path in paths:
+        near = _NearZero(Goal(goal.e, "==", goal.domain.without(x), goal.depth, goal.search), h)
+        for piece in pieces(e):
+            near.check(piece, {x: path})
+        values.append(near.limit(plain(e, {}).xreplace({x: path})))
+        if near.notes and h != x:
+            words += ["; ", "put ", stated(x, "==", path), " and let ", h, " fall to 0"]
+        words += [word for note in near.notes.values() for word in ("; ", *note)]
+    goal.need(values[0] - values[-1], "==")
+    words += ["; ", "the rest is continuous"] if words else ["; ", "by continuity"]
+    return Step(stated(written, "==", values[0]), tuple(words[1:]))
+
+
+@dataclass
+class _NearZero:
+    """Limits as h falls to 0."""
+
+    goal: Goal
+    h: Symbol
+    notes: dict[Expr, list[Any]] = field(default_factory=dict)
+    _found: dict[Expr, Expr | None] = field(default_factory=dict)
+
+    def check(self, piece: Expr, path: dict[Symbol, Expr]) -> None:
+        """Make sure that a piece, whose own pieces have passed, is defined near the limit."""
+        moved = plain(piece, {}).xreplace(path)
+        if not moved.has(self.h):
+            if self.goal.undefined(piece, self.goal.domain):
+                raise Stuck
+        elif not is_arithmetic(piece) and not piece.is_Symbol:
+            self.limit(moved)
+        elif piece.is_Pow and piece.exp < 0:
+            base = plain(piece.base, {}).xreplace(path)
+            with suppress(Stuck):
+                self.goal.need(self.limit(base), "!=")
+                return
+            self._lhopital(sp.S.Zero, fraction(base)[0])
+
+    def limit(self, e: Expr) -> Expr:
+        if not e.has(self.h) or e == self.h:
+            return e.xreplace({self.h: sp.S.Zero})
+        if e not in self._found:
+            self.goal.search.spend()
+            self._found[e] = None  # an attempt that leads back here has failed
+            try:
+                self._found[e] = self._by_continuity(e)
+            except Stuck:
+                if is_arithmetic(e):
+                    self._found[e] = self._as_quotient(e)
+        if self._found[e] is None:
+            raise Stuck
+        return self._found[e]
+
+    def _by_continuity(self, e: Expr) -> Expr:
+        need = self.goal.need
+        if e.is_Pow and e.exp.has(self.h):
+            need(self.limit(e.base), ">")
+            self.notes[e] = ["write ", e, " as the exponential of ", e.exp * sp.log(e.base)]
+            return self._exponential(e.exp * sp.log(e.base))
+        if isinstance(e, sp.exp):
+            return self._exponential(e.args[0])
+        if not (e.is_Add or e.is_Mul or e.is_Pow or isinstance(e, sp.log)):
+            raise Stuck
+        args = [self.limit(arg) for arg in e.args]
+        if e.is_Pow and self.goal.domain.is_integer(e.exp):
+            if not self.goal.find(e.exp, ">="):
+                need(args[0], "!=")
+        elif e.is_Pow or isinstance(e, sp.log):
+            need(args[0], ">")
+        return e.func(*args)
+
+    def _exponential(self, exponent: Expr) -> Expr:
+        with suppress(Stuck):
+            return sp.exp(self.limit(exponent))
+        self.goal.need(-self.limit(exponent * self.h), ">")
+        self.notes[exponent] = ["the exponent ", exponent, " tends to ", -sp.oo]
+        return sp.S.Zero
+
+    def _as_quotient(self, e: Expr) -> Expr:
+        top, bottom = fraction(e)
+        if bottom.as_coeff_Add()[0] < 0:  # h/(1 - h) reads better than -h/(h - 1)
+            top, bottom = -top, -bottom
+        found, last = self._lhopital(top, bottom)
+        if last != top / bottom:
+            rule = ["by l'Hôpital's rule, ", top / bottom, " has the same limit as ", last]
+            self.notes[e] = [*rule, ", which is ", found]
+        else:
+            self.notes[e] = [e if last == e else stated(e, "==", last), " tends to ", found]
+        return found
+
+    def _lhopital(self, top: Expr, bottom: Expr) -> tuple[Expr, Expr]:
+        """The limit of top / bottom, and the quotient of derivatives that gave it.
+
+        By Rolle's theorem, success also shows that bottom is not 0 near the limit.
+        """
+        for _ in range(MAX_DERIVATIVES + 1):
+            above, below = self.limit(top), self.limit(bottom)
+            if self.goal.find(below, "!="):
+                return factored(above / below), top / bottom
+            self.goal.need(above, "=="), self.goal.need(below, "==")
+            top, bottom = derivative(top, self.h), derivative(bottom, self.h)
+        raise Stuck
