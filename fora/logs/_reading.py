@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from fora.logs._columns import Columns, find_columns
 from fora.logs._dates import DAY, NO_CLOCK, read_dates, split_time
 from fora.logs._quantities import read_quantities
-from fora.logs._rows import Row, Warn, read_rows
+from fora.logs._rows import SHEET_NOTE, Row, Warn, read_rows
 from fora.logs._text import counted, folded, listed, quoted, tidied
 from fora.logs._zones import find_zone, on_one_clock
 
@@ -112,7 +112,11 @@ def read(
     notes: list[str] = []
     zone = None if timezone is None else find_zone(timezone)
     rows = read_rows(path, encoding=encoding, sheet=sheet, warn=notes.append)
-    head = list(itertools.islice(rows, _HEAD))
+    try:
+        head = list(itertools.islice(rows, _HEAD))
+    except UnicodeError as error:
+        raise ValueError(f"{error}, or give --encoding (such as cp1251, gbk or cp932)") from None
+    notes[:] = [f"{n} (see --{'sheet' if n.startswith(SHEET_NOTE) else 'encoding'})" for n in notes]
     if not head:
         raise ValueError(f"{os.path.basename(path)} is empty")
     try:

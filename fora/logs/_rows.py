@@ -15,6 +15,7 @@ from typing import Any
 
 MAX_BYTES = 500_000_000
 MAX_ROWS = 2_000_000
+SHEET_NOTE = "only the sheet"
 
 Row = tuple[int, list[str]]
 Warn = Callable[[str], object]
@@ -112,9 +113,9 @@ def _from_western(data: bytes, name: str) -> bytes:
             if not _NOT_WESTERN.search(run[0]):
                 return run[0].decode("cp1252").encode("utf-8")
         line = len(data[: run.end()].splitlines())
-        raise ValueError(
+        raise UnicodeError(
             f"{name}, line {line}: the text is neither UTF-8 nor Windows-1252; "
-            "save the file as UTF-8, or name its encoding (such as cp1251, gbk or cp932)"
+            "save the file as UTF-8 or xlsx"
         )
 
     return re.sub(rb"[\x80-\xff]+", recode, data)
@@ -187,7 +188,7 @@ def _workbook_rows(data: bytes, name: str, sheet: str | None, warn: Warn) -> Ite
             raise ValueError(f"{name} has no sheet {sheet!r}; it has {book.sheetnames}")
     if len(pages) > 1:
         others = ", ".join(repr(page.title) for page in pages[1:])
-        warn(f"only the sheet {pages[0].title!r} of {name} was read, not {others}")
+        warn(f"{SHEET_NOTE} {pages[0].title!r} of {name} was read, not {others}")
     if pages:
         yield from rows(pages[0])
 

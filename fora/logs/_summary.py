@@ -6,7 +6,7 @@ from numbers import Real
 
 import numpy as np
 
-from fora._numbers import Array, between, generator, whole
+from fora._numbers import MAX_CELLS, Array, between, generator, whole
 from fora.instance import Instance
 from fora.logs._episodes import GRID, MAX_EPISODES, Episodes, boundaries, cut
 from fora.logs._reading import Log
@@ -15,8 +15,8 @@ from fora.logs._text import counted, folded, listed
 from fora.tables import Table, Tabular
 
 MAX_STOCK = 10_000
-MAX_SLOTS = 25_000
-MAX_CELLS = 20_000_000  # groups × slots × stock
+MAX_SLOTS = 100_000
+MAX_WORK = 2_000_000_000
 _FINE_ENOUGH = 384
 
 
@@ -60,13 +60,9 @@ class Summary(Tabular):
         weights = priority_weights(self.groups, priorities)
         rate = self.by_band / len(self.requests)
         slots = _slots(self.episode, rate)
-        if len(self.groups) * slots * stock > MAX_CELLS:
-            raise ValueError(
-                f"too large: groups × slots × stock is {len(self.groups)} × {slots:,} × {stock:,}, "
-                f"above the limit of {MAX_CELLS:,}; count in packs with --pack, or use fewer groups"
-            )
         sizes = self.by_size[:, :stock].astype(float)
         sizes[:, -1] += self.by_size[:, stock:].sum(axis=1)
+        _require_tractable(len(self.groups), slots, stock, int(sizes.any(axis=0).sum()))
         law = sizes / np.maximum(sizes.sum(axis=1, keepdims=True), 1)
         width = slots // rate.shape[1]
         chance = np.repeat(rate / width, width, axis=1)
@@ -179,3 +175,18 @@ def _slots(kind: str, rate: Array) -> int:
             f"limit of {MAX_SLOTS:,}; {advice}"
         )
     return slots
+
+
+def _require_tractable(groups: int, slots: int, stock: int, sizes: int) -> None:
+    """Optimal's memory grows with the first product, and its time roughly with the second."""
+    cells, sides = groups * slots * stock, f"{groups} × {slots:,} × {stock:,}"
+    if cells > MAX_CELLS:
+        fault = f"groups × slots × stock is {sides}, above the limit of {MAX_CELLS:,}"
+    elif cells * (sizes + 2 * groups) > MAX_WORK:
+        fault = (
+            f"groups × slots × stock × (different sizes + 2 × groups) is {sides} × "
+            f"{sizes + 2 * groups:,}, above the limit of {MAX_WORK:,}"
+        )
+    else:
+        return
+    raise ValueError(f"too large: {fault}; use --pack, a shorter --episode or fewer groups")

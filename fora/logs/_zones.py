@@ -37,18 +37,25 @@ def on_one_clock(
 ) -> NDArray[np.int64]:
     """Seconds since 1970 on one clock; `labels[zone]` is each row's zone, or '' for none."""
     used = [code for code in np.unique(zone) if labels[code]]
-    if not used or (len(used) == 1 and target is None):
+    names = listed(labels[code] for code in used)
+    as_written = f"days begin at midnight in the log's zone, {names}; --timezone chooses another"
+    if not used:
+        if target is not None:
+            warn("--timezone changed nothing, because no time in the log names its zone")
+        return written
+    if len(used) == 1 and target is None:
+        warn(as_written)
         return written
     offset = np.zeros(len(labels), dtype=np.int64)
     offset[used] = [_offset(labels[code]) for code in used]
     zoned = np.isin(zone, used)
     offsets = offset[zone[zoned]]
     moments = written[zoned] - offsets
-    names = listed(labels[code] for code in used)
     if target is not None:
         quarters, quarter = np.unique(moments // _QUARTER_HOUR, return_inverse=True)
         moments += np.array([_shift(int(q) * _QUARTER_HOUR, target) for q in quarters])[quarter]
     elif np.ptp(offsets) == 0:
+        warn(as_written)
         return written
     elif _is_summer_time(moments, offsets):
         warn(f"the zones {names} were taken for one place's winter and summer time; see --timezone")
