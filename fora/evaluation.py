@@ -1,6 +1,7 @@
 """What a policy delivers on average, computed without sampling."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -84,18 +85,19 @@ def evaluate(policy: Policy) -> Evaluation:
             "use simulate, or write it as a fora.Rule"
         )
     grants = policy._expected_grants()
-    allocated = (day.arrivals * grants).sum(axis=(1, 2))
-    fill_ratio = ratio(allocated, day.expected_demand)
-    per_arrival = np.where(day.arrivals > 0, grants / day._sizes, np.nan)
+    number = Fraction if grants.dtype == object else float
+    allocated = (day.arrivals * grants).sum(axis=(1, 2)).astype(grants.dtype)
+    fill_ratio = ratio(allocated, day.expected_demand).astype(grants.dtype)
+    per_arrival = np.where(day.arrivals > 0, grants / day._sizes, np.nan).astype(grants.dtype)
     return Evaluation(
         policy=policy,
         requested=day.expected_demand,
         allocated=frozen(allocated),
         fill_ratio=frozen(fill_ratio),
-        fairness=day._number(least_share(fill_ratio / day.priorities)),
-        leftover=day._number(max(day.stock - allocated.sum(), 0)),
+        fairness=number(least_share(fill_ratio / day.priorities)),
+        leftover=number(max(day.stock - allocated.sum(), 0)),
         per_arrival=frozen(per_arrival),
-        arrival_fairness=day._number(least_share(per_arrival / day.priorities[:, None, None])),
+        arrival_fairness=number(least_share(per_arrival / day.priorities[:, None, None])),
     )
 
 

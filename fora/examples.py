@@ -87,7 +87,7 @@ def late_arrival(
     *early, last = _priorities(priorities)
     if not early or last != 1:
         raise ValueError("Example 4.6 needs two groups or more, the last with priority 1")
-    rate = (rho - eps) / sum(early)
+    rate = (rho - eps) / sum(early, Fraction(0))
     crowd = len(early) * rate
     fewest = 1 + max(1, ceil(crowd if isinstance(crowd, Fraction) else crowd - DUST / 2))
     slots = whole(fewest if slots is None else slots, "by condition (4), slots", least=fewest)

@@ -1,9 +1,11 @@
 """The model of Section 1.1: a stock, groups with priorities, and the law of their requests."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -127,6 +129,25 @@ class Instance(Tabular):
     def load(self) -> Number:
         """Priority-weighted expected demand for each unit of stock: equation (2)."""
         return self._number(self.priorities @ self.expected_demand / self.stock)
+
+    def every_day(self) -> Iterator[tuple[Number, tuple[tuple[int, int, int], ...]]]:
+        """Each possible day, as its chance and its requests (slot, group, size).
+
+        More than a million days are refused.
+        """
+        slots, count = [], 1
+        for t in range(self.slots):
+            p = self.arrivals[:, t]
+            events: list = [(p[i, j], ((t, i, j + 1),)) for i, j in np.argwhere(p > 0).tolist()]
+            if (nobody := 1 - p.sum()) > (0 if self.exact else DUST):
+                events.append((nobody, ()))
+            slots.append(events)
+            if (count := count * len(events)) > 1_000_000:
+                raise ValueError("too large: this instance has more than a million possible days")
+        return (
+            (prod(chance for chance, _ in day), sum((request for _, request in day), ()))
+            for day in product(*slots)
+        )
 
     @property
     def _sizes(self) -> Array:

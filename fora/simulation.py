@@ -11,6 +11,7 @@ import numpy as np
 
 from fora._arrivals import Arrivals
 from fora._numbers import Array, between, frozen, generator, whole
+from fora._progress import progress_bar
 from fora.episodes import play
 from fora.evaluation import Outcome, instance_of, least_share, ratio
 from fora.policies.base import Policy
@@ -78,8 +79,8 @@ def simulate(
 
     Notes
     -----
-    A fill ratio is total received over total asked. Its interval is Wilson's, with the delta
-    method's variance for a ratio, so it stays within [0, 1] and stays wide for a group seldom
+    A fill ratio is total received over total asked. Its interval is the delta method's for a
+    ratio, widened as in Wilson's score interval so that it stays honest for a group seldom
     seen. The interval for fairness holds for all groups at once (Bonferroni). Intervals are
     approximate, and improve with the number of episodes.
 
@@ -90,8 +91,6 @@ def simulate(
     >>> round(run.fairness, 1)
     0.5
     """
-    from tqdm import tqdm
-
     day = instance_of(policy)
     episodes = whole(episodes, "episodes", 1, 10**12)
     confidence = between(confidence, "confidence", 0, 1)
@@ -99,7 +98,7 @@ def simulate(
     batch = int(np.clip(_BATCH_WORDS // (len(day.groups) + day.stock // 64), 1, _BATCH))
     work = partial(_moments, policy, Arrivals(day), seed, episodes, batch)
     sums = np.zeros((5, len(day.groups) + 1))
-    with tqdm(total=episodes, unit=" days", delay=3, leave=False, disable=not progress) as bar:
+    with progress_bar(total=episodes, unit=" days", disable=not progress) as bar:
         for moments in _in_order(work, range(0, episodes, batch), executor):
             sums += moments
             bar.update(min(batch, episodes - bar.n))
@@ -146,10 +145,10 @@ def _summary(policy: Policy, sums: Array, n: int, seed: int, confidence: float) 
 
     def mean(total: Array, squares: Array, most: float, z: float) -> Array:
         """A mean between 0 and `most` is a ratio too, with a constant denominator."""
-        return most * _wilson(total, n * most, squares, total * most, n * most**2, z)
+        return most * _end(total, n * most, squares, total * most, n * most**2, z)
 
     def outcome(side: int) -> dict:
-        fill, joint = (_wilson(a, d, aa, ad, dd, side * q)[:-1] * wanted for q in (z, z_all))
+        fill, joint = (_end(a, d, aa, ad, dd, side * q)[:-1] * wanted for q in (z, z_all))
         stock, most_asked = float(day.stock), float(day.slots * day.largest_size)
         return {
             "policy": policy,
@@ -171,16 +170,18 @@ def _summary(policy: Policy, sums: Array, n: int, seed: int, confidence: float) 
     )
 
 
-def _wilson(a: Array, d: Array | float, aa: Array, ad: Array, dd: Array | float, z: float) -> Array:
+def _end(a: Array, d: Array | float, aa: Array, ad: Array, dd: Array | float, z: float) -> Array:
     """The point `z` standard errors from sum(A) / sum(D), where 0 <= A <= D.
 
-    For A in {0, 1} and D = 1 this is Wilson's score interval.
+    It is the further out of the delta method's end and Wilson's. The first alone collapses when
+    every episode so far looks alike, and the second alone is too tight when A varies in small steps.
     """
     d = np.asarray(d)
     share = ratio(a, d)
     variance = ratio((aa - 2 * share * ad + share**2 * dd).clip(0), d**2)
     pull = z**2 * ratio(np.asarray(dd), d**2)  # z² over the effective number of episodes
     end = (share + pull / 2 + np.sign(z) * np.sqrt(z**2 * variance + pull**2 / 4)) / (1 + pull)
+    end = (np.maximum if z > 0 else np.minimum)(end, share + z * np.sqrt(variance))
     return np.where(d > 0, end.round(15).clip(0, 1), np.nan if z == 0 else z > 0)
 
 

@@ -1,7 +1,7 @@
 """Column generation: mix the plans found so far, read off prices, and ask for better plans."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -12,6 +12,8 @@ from fora.policies._pricing import AllOrNothing, PartialFills
 GOAL = 2e-7  # the gap at which a pass stops
 MAX_ROUNDS = 2_000
 _TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+# Nearly equal plans can defeat the tight tolerances, so there are looser ways to fall back on.
+_ATTEMPTS = [{"options": {"presolve": False, **_TIGHT}}, {}, {"method": "highs-ipm"}]
 
 
 def pool_size(groups: int, batch: int) -> int:
@@ -58,23 +60,27 @@ class Search:
 
     def fairest(self) -> Mix:
         """Maximise the least share. The search starts from equal prices: first come."""
-        return self._improve(self._claims / self._claims.sum(), floor=None)
+        return self._improve(self._claims / self._claims.sum(), None, None)
 
     def fullest(self, fairest: Mix) -> Mix:
         """Keep that fairness, and maximise the part of the stock that is handed out."""
         # No share can exceed the fairness by more than gap / dual. If that leaves no room, stop.
         spare = (fairest.bound - min(fairest.value, 1)) * self._claims / self._pricing.stock
         if (spare < 5 * GOAL * fairest.duals).all():
-            return Mix(fairest.weights, fairest.plans, 0, 0, fairest.duals)
-        return self._improve(0 * self._claims, floor=max(min(fairest.value, 1) - 1e-10, 0))
+            return replace(fairest, value=0, bound=0)
+        floor = max(min(fairest.value, 1) - 1e-9, 0)
+        return self._improve(0 * self._claims, floor, replace(fairest, value=0, bound=1))
 
-    def _improve(self, centre: Array, floor: float | None) -> Mix:
+    def _improve(self, centre: Array, floor: float | None, mix: Mix | None) -> Mix:
+        """One pass. If its LP fails, the last good mix stands, with its gap still open."""
         bound, trials = np.inf, centre[None]
         for round_ in range(MAX_ROUNDS):
             bounds = self._add_plans(trials, floor)
             if bounds.min() < bound:
                 bound, centre = bounds.min(), trials[bounds.argmin()]
-            weights, value, duals = self._solve(floor)
+            if (solution := self._solve(floor)) is None:
+                break
+            weights, value, duals = solution
             used = weights.nonzero()[0]
             mix = Mix(weights[used], [self._plans[k] for k in used], value, bound, centre)
             self._report(min(bound, 1) - value)
@@ -84,6 +90,7 @@ class Search:
             trials = self._trials(centre, duals, round_)
             if floor is None:
                 trials /= trials.sum(axis=1, keepdims=True)
+        assert mix is not None, "the first LP has one plan, and cannot fail"
         return mix
 
     def _trials(self, centre: Array, duals: Array, round_: int) -> Array:
@@ -109,21 +116,24 @@ class Search:
         """Each plan's term in the objective, which the first pass does without."""
         return self._shares @ self._claims / self._pricing.stock * (floor is not None)
 
-    def _solve(self, floor: float | None) -> tuple[Array, float, Array]:
+    def _solve(self, floor: float | None) -> tuple[Array, float, Array] | None:
         """The best lottery over the pool, its value, and the duals of the groups' constraints."""
         count, groups = self._shares.shape
         gains = self._handed_out(floor)
-        result = scipy.optimize.linprog(
-            -np.append(gains, floor is None),
-            A_ub=np.hstack([-self._shares.T, np.ones((groups, 1))]),
-            b_ub=np.zeros(groups),
-            A_eq=[np.append(np.ones(count), 0)],
-            b_eq=[1],
-            bounds=np.array([(0, np.inf)] * count + [(floor or 0, np.inf)]),
-            options={"presolve": False, **_TIGHT},
-        )
-        if not result.success:
-            raise ArithmeticError(f"the linear program for the lottery failed: {result.message}")
+        for settings in _ATTEMPTS:
+            result = scipy.optimize.linprog(
+                -np.append(gains, floor is None),
+                A_ub=np.hstack([-self._shares.T, np.ones((groups, 1))]),
+                b_ub=np.zeros(groups),
+                A_eq=[np.append(np.ones(count), 0)],
+                b_eq=[1],
+                bounds=np.array([(0, np.inf)] * count + [(floor or 0, np.inf)]),
+                **settings,
+            )
+            if result.success:
+                break
+        else:
+            return None
         weights = result.x[:-1] * (result.x[:-1] > 1e-13)
         weights /= weights.sum()
         value = (weights @ self._shares).min() if floor is None else weights @ gains

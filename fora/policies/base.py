@@ -1,5 +1,6 @@
 """What every policy has in common, and how to step one through a day."""
 
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -108,7 +109,8 @@ def lawful(grants: Any, requests: Requests) -> Array:
             )
 
     if granted.dtype.kind not in "biuf":
-        refuse(np.array([not hasattr(x, "__floor__") for x in granted.tolist()]), "not a number")
+        numbers = [isinstance(x, Real | np.bool_) for x in granted.tolist()]
+        refuse(~np.array(numbers), "not a number")
     if granted.dtype.kind not in "biu":
         units = granted.astype(float)
         refuse(units != np.floor(units), "fractional, not a whole number of units")

@@ -6,6 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from fora._numbers import MAX_CELLS, Array, frozen, require_room
+from fora._progress import progress_bar
 from fora.evaluation import evaluate
 from fora.instance import Instance
 from fora.policies._lottery import Search, pool_size
@@ -55,8 +56,6 @@ class Optimal(Tabular, Policy):
     name = "Optimal"
 
     def __init__(self, instance: Instance, all_or_nothing: bool = False) -> None:
-        from tqdm import tqdm
-
         super().__init__(instance)
         day, self.all_or_nothing = instance, bool(all_or_nothing)
         batch = _batch_size(day, self.all_or_nothing)
@@ -73,7 +72,7 @@ class Optimal(Tabular, Policy):
             self._plans = frozen(self._pricing.best(self.prices[:, None])[1])
             return
 
-        with tqdm(desc="Optimal", unit=" rounds", delay=3, leave=False) as bar:
+        with progress_bar(desc="Optimal", unit=" rounds") as bar:
 
             def report(gap: float) -> None:
                 bar.set_postfix_str(f"gap {gap:.1e}", refresh=False)

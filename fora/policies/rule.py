@@ -71,7 +71,7 @@ class Rule(Policy):
                 after[stock] -= flow
                 after[stock - units] += flow
             law = after if day.exact else after * (after > 1e-15)
-        return expected
+        return expected.astype(float) if float in map(type, expected.flat) else expected
 
     def _moves(self, slot: int, stocks: list[int]) -> list[tuple[int, int, int, int, Number]]:
         """Every (group, size, stock, units, chance) that can happen in this slot."""

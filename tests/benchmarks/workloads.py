@@ -1,0 +1,33 @@
+"""The instances that the benchmarks run on, and the clock."""
+
+import time
+
+import numpy as np
+
+import fora
+
+
+def workload(groups, slots, stock, sizes, load=1.5, stationary=True, seed=0):
+    """Random chances for every group and size, with priorities from 0.5 to 1, at a given load."""
+    rng = np.random.default_rng(seed)
+    p = rng.random((groups, 1 if stationary else slots, sizes))
+    p = np.broadcast_to(p, (groups, slots, sizes))
+    priorities = np.linspace(1, 0.5, groups)
+    scale = load * stock / (priorities @ p.sum(axis=1) @ np.arange(1, sizes + 1))
+    return fora.Instance(stock, p * scale, priorities)
+
+
+def timed(work, repeats=5):
+    """The shortest of several runs in seconds, and the result."""
+    best = float("inf")
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        best = min(best, time.perf_counter() - start)
+    return best, result
+
+
+def duration(seconds):
+    for unit, size in [("s", 1), ("ms", 1e-3), ("µs", 1e-6)]:
+        if seconds >= size or unit == "µs":
+            return f"{float(f'{seconds / size:.3g}'):g} {unit}"

@@ -1,0 +1,74 @@
+from fractions import Fraction as F
+
+import numpy as np
+import pytest
+import sympy
+from matplotlib.text import Text
+
+import fora
+from fora import plots
+from fora.claims import CheckFailed, Claim
+
+claim = Claim("Theorem 0")
+
+
+@pytest.mark.parametrize(
+    ("left", "relation", "right", "holds"),
+    [
+        (F(1, 3), "==", F(1, 3), True),
+        (F(1, 3), "==", F(1, 3) + F(1, 10**30), False),
+        (F(1, 3), "<", F(1, 3) + F(1, 10**30), True),
+        (0.1 + 0.2, "==", 0.3, True),
+        (0.1 + 0.2, ">", 0.3, False),
+        (0.3, ">=", 0.3 + 1e-8, False),
+        ([1, 2], "<=", 2, True),
+        ([1, 2], "<", 2, False),
+        ([1.0, np.nan], "<=", 2, False),
+        ([], "==", 1, False),
+        ([[1], [1]], "==", [1, 1], False),
+    ],
+)
+def test_comparisons(left, relation, right, holds, capsys):
+    if holds:
+        claim.exact("x", left, relation, right)
+    else:
+        with pytest.raises(CheckFailed, match="Theorem 0"):
+            claim.exact("x", left, relation, right)
+    assert capsys.readouterr().out.startswith("✓" if holds else "✗")
+
+
+def test_the_other_kinds_can_fail():
+    x = sympy.Symbol("x", positive=True)
+    policy = fora.Calibrated(fora.examples.pantry())
+    run, exact = fora.simulate(policy, 200_000, seed=0), fora.evaluate(policy)
+    claim.simulated("x", run, exact)
+    with pytest.raises(CheckFailed):
+        claim.simulated("x", run, exact.allocated * 1.04)
+    with pytest.raises(CheckFailed):
+        claim.symbolic("x", sympy.exp(x) > 1 + 2 * x)
+    with pytest.raises(CheckFailed):
+        claim.optimum("x", 0.5, "==", 0.50001)
+    with pytest.raises(ValueError, match="too few"):
+        claim.simulated("x", fora.simulate(policy, 20, seed=0), exact)
+
+
+def test_names_stay_text_in_figures():
+    names = [r"$\nonsense$", "_hidden"]
+    day = fora.Instance(2, [[[0.5], [1.0], [0]], [[0.5], [0], [1.0]]], groups=names)
+    policy = fora.Optimal(day)
+    for figure in (
+        plots.fill_ratios(fora.evaluate(policy)),
+        plots.one_day(fora.trace(policy, 0)),
+        plots.convergence(policy, 100, 0),
+        plots.hold_back(policy),
+    ):
+        assert figure._repr_mimebundle_()[0]["image/png"].startswith(b"\x89PNG")
+        texts = {text.get_text() for text in figure.findobj(Text)}
+        assert {r"\$\nonsense\$", "\u200b_hidden"} <= texts
+
+
+def test_bars_show_the_outcome_in_its_policys_colour():
+    outcome = fora.evaluate(fora.FirstCome(fora.examples.pantry()))
+    (drawn,) = plots.fill_ratios(outcome).axes[0].containers
+    assert min(drawn.datavalues) == pytest.approx(outcome.fairness)
+    assert drawn[0].get_facecolor()[:3] == pytest.approx((0xD5 / 255, 0x5E / 255, 0))
