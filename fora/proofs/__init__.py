@@ -83,13 +83,12 @@ def prove(
             steps += _establish(top, current, given, *hints)
             if not is_claim:
                 domain = domain.assume(*_fact(current, {}))
-    except (Stuck, Exhausted, _Unclear) as failure:
+    except (Stuck, Exhausted, _Unclear, RecursionError) as failure:
         _refute(current, search, symbols, sample(symbols, hypotheses, [current], _REFUTING_POINTS))
         why = {Exhausted: f"gave up after {MAX_GOALS} goals", _Unclear: str(failure)}
         reason = why.get(type(failure), "no rule applies, or the expressions grew too large")
-        raise NotProved(
-            f"found neither a proof of {text(current)} nor a counterexample: {reason}"
-        ) from None
+        name = f"the lemma {text(current)}" if current in lemmas else text(current)
+        raise NotProved(f"found neither a proof of {name} nor a counterexample: {reason}") from None
     return Proof(claim, tuple(given), tuple(heading(claims, symbols, given)), tuple(steps))
 
 

@@ -182,7 +182,8 @@ def factors(e: Expr) -> tuple[sp.Rational, tuple[tuple[Expr, int], ...]]:
 def factored(e: Expr) -> Expr:
     scale, found = factors(e)[0], list(factors(e)[1])
     for i, (f, k) in enumerate(found):
-        if scale < 0 and k % 2 and f.is_Add:  # K*(1 - a) reads better than -K*(a - 1)
+        has_minus = f.is_Add and any(term.could_extract_minus_sign() for term in f.args)
+        if scale < 0 and k % 2 and has_minus:  # K*(1 - a) reads better than -K*(a - 1)
             scale, found[i] = -scale, (-f, k)
     return sp.Mul(scale, *(f**k for f, k in found))
 

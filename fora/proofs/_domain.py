@@ -191,10 +191,15 @@ class Domain:
         found = set(self.signs(top) if top != e else ANY)
         if Fact(top, "!=") in self.facts or Fact(-top, "!=") in self.facts:
             found.discard(0)
+        rows = list(self._rows)
+        for term in top.args if top.is_Add else ():
+            if not (term.is_Rational or term.as_coeff_Mul()[1].is_Symbol):
+                for side in (side for side in (1, -1) if -side not in self.signs(term)):
+                    rows.append(_row(side * term, ">=" if 0 in self.signs(term) else ">"))
         for side in (1, -1):
-            if _impossible((*self._rows, _row(side * top, ">"))):
+            if _impossible([*rows, _row(*self._rounded(Fact(side * top, ">")))]):
                 found.discard(side)
-                if _impossible((*self._rows, _row(side * top, ">="))):
+                if _impossible([*rows, _row(side * top, ">=")]):
                     found.discard(0)
         return frozenset(found)
 

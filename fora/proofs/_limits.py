@@ -108,6 +108,10 @@ class _NearZero:
         return sp.S.Zero
 
     def _as_quotient(self, e: Expr) -> Expr:
+        for factor in e.args if e.is_Mul else ():
+            with suppress(Stuck):  # set aside a factor such as 1 - exp(-1/h)
+                if factor.has(sp.exp) and self.goal.need(self.limit(factor), "!="):
+                    return self.limit(factor) * self.limit(e / factor)
         top, bottom = fraction(e)
         if bottom.as_coeff_Add()[0] < 0:  # h/(1 - h) reads better than -h/(h - 1)
             top, bottom = -top, -bottom

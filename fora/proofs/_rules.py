@@ -186,6 +186,14 @@ def logarithms(goal: Goal) -> Reason:
     return None
 
 
+def spread_logarithms(goal: Goal) -> Reason:
+    """Write the logarithm of a product or a power as a sum."""
+    spread = {p: _log(p.args[0], goal.domain) for p in parts(goal.e) if isinstance(p, sp.log)}
+    if (e := goal.e.xreplace(spread)) == goal.e:
+        return None
+    return ["by the laws of logarithms it is ", goal.need(e, goal.relation)]
+
+
 def _log(e: Expr, domain: Domain) -> Expr:
     """The logarithm of `e`, spread over its factors; Stuck unless they make it positive."""
     scale, found = factors(e)
@@ -254,8 +262,9 @@ def vanishing_base(goal: Goal) -> Reason:
 def turning_point(goal: Goal) -> Reason:
     """Split where a derivative may change sign: at a root of one of its factors, or at 0."""
     for x in symbols_of(goal.e):
-        roots = [f for f, k in factors(derivative(goal.e, x))[1] if k % 2 and linear(f, x)]
-        for f in [*roots, x]:
+        odd = [f for f, k in factors(derivative(goal.e, x))[1] if k % 2]
+        odd = [f.args[0] - 1 if isinstance(f, sp.log) else f for f in odd]
+        for f in [*(f for f in odd if linear(f, x)), x]:
             if goal.undefined(f, goal.domain) is None and goal.domain.signs(f) == ANY:
                 with suppress(Stuck):
                     return cases(goal, stated(f, ">=", 0), stated(f, "<=", 0), cost=2)
@@ -279,7 +288,8 @@ def cases(goal: Goal, *alternatives: sp.Rel, cost: int = 1) -> list[Any]:
 def inequality(goal: Goal) -> Reason:
     if goal.relation not in (">", ">="):
         return None
-    deep = [terms, chain, bound, monotone, logarithms, vanishing_base, turning_point]
+    deep = [terms, bound, chain, monotone, logarithms, vanishing_base, turning_point]
+    deep += [spread_logarithms]
     for rule in [product, *(deep if goal.depth > 0 else [])]:
         with suppress(Stuck):
             if reason := rule(goal):

@@ -1,0 +1,329 @@
+"""Seeded random claims, most of them near misses, judged without any of the prover's code.
+
+The prover drops a goal that fails at one of its sample points, which would hide an unsound rule.
+So it runs here with its samples switched off, and only its rules stand between it and a false
+claim. For a longer run: python tests/proofs/claim_fuzzer.py FIRST_SEED COUNT
+"""
+
+import decimal
+import itertools
+import operator
+import random
+import sys
+from collections import Counter
+from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
+from functools import reduce
+
+import pytest
+import sympy as sp
+from sympy import Rational, exp, log
+
+from fora import proofs
+
+x, y = sp.symbols("x y", real=True)
+n, k = sp.symbols("n k", integer=True)
+HALVES = [Fraction(i, 2) for i in range(-6, 9)]
+TINY = Fraction(1, 1000)
+GRID = {
+    "x": [*HALVES, *(h + d for h in HALVES[4:11] for d in (TINY, -TINY, Fraction(1, 4))), 9, -9],
+    "y": [*HALVES[2:13], TINY, 9],
+    "n": [-2, -1, 0, 1, 2, 3, 4, 7],
+}
+COMPARE = {
+    ">": operator.gt,
+    ">=": operator.ge,
+    "<": operator.lt,
+    "<=": operator.le,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+DIGITS = decimal.Context(prec=70, traps=[decimal.Overflow, decimal.InvalidOperation])
+
+
+class NoValue(Exception):
+    pass
+
+
+def rounded(number):
+    if isinstance(number, Decimal):
+        return number
+    return DIGITS.divide(number.numerator, number.denominator)
+
+
+def evaluate(e, point):
+    """A Fraction: exact, or good to 70 digits after an exponential, a logarithm or a root."""
+    if e.is_Rational:
+        return Fraction(e.p, e.q)
+    if e.is_Symbol:
+        return Fraction(point[e.name])
+    if e is sp.E:
+        return Fraction(DIGITS.exp(1))
+    if isinstance(e, sp.Sum):
+        index, first, last = e.limits[0][0], *(evaluate(u, point) for u in e.limits[0][1:])
+        if first.denominator > 1 or last.denominator > 1 or last < first - 1:
+            raise NoValue
+        places = range(int(first), int(last) + 1)
+        return sum(evaluate(e.function, {**point, index.name: i}) for i in places) + Fraction(0)
+    if isinstance(e, sp.Limit | sp.Derivative):
+        return approach(e, point)
+    args = [evaluate(arg, point) for arg in e.args]
+    if e.is_Pow:
+        base, power = args
+        if (base == 0 and power < 0) or (base < 0 and power.denominator > 1):
+            raise NoValue
+        if base == 0 or (power.denominator == 1 and abs(power) < 100):
+            return Fraction(power == 0) if base == 0 else base ** int(power)
+        return within_range(DIGITS.power(rounded(base), rounded(power)))
+    if isinstance(e, log):
+        if args[0] <= 0:
+            raise NoValue
+        return Fraction(DIGITS.ln(rounded(args[0])))
+    if isinstance(e, exp):
+        return within_range(DIGITS.exp(rounded(args[0])))
+    if isinstance(e, sp.Abs):
+        return abs(args[0])
+    ways = {sp.Add: operator.add, sp.Mul: operator.mul, sp.Min: min, sp.Max: max}
+    if e.func not in ways:
+        raise NoValue
+    return reduce(ways[e.func], args)
+
+
+def within_range(number):
+    if abs(number.adjusted()) > 15 or number == 0:
+        raise OverflowError  # rounding could mislead, so the oracle passes over this point
+    return Fraction(number)
+
+
+def approach(e, point):
+    """A limit or derivative, from a step of 1e-25, rounded to hide the error of that step."""
+    step = Fraction(1, 10**25)
+    if isinstance(e, sp.Derivative):
+        f, name = e.expr, e.variables[0].name
+        at = [evaluate(f, {**point, name: point[name] + i * step}) for i in (-1, 0, 1)]
+        values = [(at[1] - at[0]) / step, (at[2] - at[1]) / step]
+    else:
+        f, symbol, target, sides = e.args
+        if target.is_infinite:
+            places = [1 / step if target > 0 else -1 / step]
+        else:
+            places = [evaluate(target, point) + int(f"{side}1") * step for side in str(sides)]
+        values = [evaluate(f, {**point, symbol.name: place}) for place in places]
+    if abs(values[0] - values[-1]) > 1e-6 or abs(values[0]) > 1e20:
+        raise NoValue
+    return values[0]
+
+
+def truth(relation, point):
+    """Whether the relation holds; sides that agree to within the rounding count as equal."""
+    gap = evaluate(relation.lhs, point) - evaluate(relation.rhs, point)
+    noise = 1e-12 if relation.has(sp.Limit, sp.Derivative) else 1e-50
+    return COMPARE[relation.rel_op](0 if abs(gap) < noise else gap, 0)
+
+
+def points(symbols, given):
+    names = sorted({s.name for s in sp.Tuple(*symbols, *given).free_symbols})
+    for numbers in itertools.product(*(GRID[name] for name in names)):
+        point = dict(zip(names, numbers, strict=True))
+        try:
+            if all(truth(hypothesis, point) for hypothesis in given):
+                yield point
+        except (NoValue, ArithmeticError):
+            continue
+
+
+def fails_at(claim, point):
+    try:
+        return not truth(claim, point)
+    except NoValue:
+        return True
+    except ArithmeticError:
+        return False
+
+
+def relation(left, way, right):
+    return sp.Rel(left, right, way, evaluate=False)
+
+
+def expression(rng, leaves, depth):
+    if depth == 0:
+        return rng.choice([*leaves, *leaves, Rational(rng.randint(-2, 4), rng.choice([1, 1, 2]))])
+    a, b = expression(rng, leaves, depth - 1), expression(rng, leaves, rng.randrange(depth))
+    forms = [
+        *[lambda: a + b, lambda: a - b, lambda: a * b] * 3,
+        *[lambda: a / b, lambda: a ** rng.choice([2, 3, -1, -2]), lambda: exp(a)] * 2,
+        *[lambda: log(a), lambda: sp.sqrt(a), lambda: abs(a), lambda: a ** rng.choice(leaves)],
+        *[lambda: sp.Min(a, b), lambda: sp.Max(a, b)],
+    ]
+    return rng.choice(forms)()
+
+
+def hypotheses(rng, leaves):
+    given = []
+    for i, symbol in enumerate(leaves):
+        low = rng.choice([-2, -1, 0, 0, 0, 1, 1, Rational(1, 2)])
+        if rng.random() < 0.85:
+            given.append(relation(symbol, rng.choice([">", ">="]), low))
+        if rng.random() < 0.5:
+            high = rng.choice([low + 1, low + 2, low + 3, *leaves[i + 1 :] * 2])
+            given.append(relation(symbol, rng.choice(["<", "<="]), high))
+    if rng.random() < 0.2:
+        extra = relation(expression(rng, leaves, 1), rng.choice(list(COMPARE)), rng.choice([0, 1]))
+        given.append(extra)
+    return given
+
+
+def extreme_value(rng):
+    """An expression against its least value on the grid, or a whisker either side."""
+    leaves = rng.choice([[x], [x], [x], [x, y], [x, n], [n]])
+    f, given = rng.choice([1, -1]) * expression(rng, leaves, 2), hypotheses(rng, leaves)
+    values = {}
+    for point in points(leaves, given):
+        try:
+            values[evaluate(f, point)] = point
+        except (NoValue, ArithmeticError):
+            continue
+    least = f.subs({s: Rational(values[min(values)][s.name]) for s in leaves})
+    nudge = rng.choice([0, 0, 0, Rational(1, 10**6), Rational(-1, 10**6), -1])
+    return relation(f, rng.choice([">", ">=", ">=", "!="]), least + nudge), given
+
+
+def tangent(rng):
+    """An expression against its value, or its tangent, at a point that may be an end point."""
+    leaves = rng.choice([[x], [x], [x, y], [x, n]])
+    f, at = expression(rng, leaves, 2), rng.choice([0, 0, 1, *leaves[1:]])
+    line = f.subs(x, at) + rng.choice([0, 1]) * f.diff(x).subs(x, at) * (x - at)
+    return relation(f, rng.choice([">", ">=", "<", "<="]), line), hypotheses(rng, leaves)
+
+
+TRUE = [
+    ((1 - x / n) ** n, "<=", exp(-x), [x >= 0, x <= n, n >= 1]),
+    ((1 - x / n) ** n, "<", (1 - x / (n + 1)) ** (n + 1), [x > 0, x <= n, n >= 1]),
+    ((1 - x / n) ** n - (1 - y / n) ** n, "<=", y - x, [x >= 0, x <= y, y <= n, n >= 1]),
+    ((1 - exp(-x)) / x, ">", 1 / (1 + x), [x > 0]),
+    ((1 - exp(-x)) / x, ">", Rational(1, 2), [x > 0, x <= Rational(3, 2)]),
+    ((1 + x) ** n, ">=", 1 + n * x, [x >= -1, n >= 0]),
+    (2**n, ">", n, [n >= 0]),
+    (x**n, "<=", 1, [x >= 0, x <= 1, n >= 0]),
+    (x**y, ">", 0, [x > 0, y >= 0]),
+    (x ** (n + 1), "==", x * x**n, [n >= 0]),
+    (log(x), "<=", x - 1, [x > 0]),
+    (log(x * y), "==", log(x) + log(y), [x > 0, y > 0]),
+    (sp.sqrt(x * y), "<=", (x + y) / 2, [x >= 0, y >= 0]),
+    (sp.sqrt((x - y) ** 2), "==", x - y, [x >= y]),
+    (sp.Min(x / y, 1), ">=", x / n, [x >= 0, x <= n, y >= 1, y <= n]),
+    (1 / n, "<", 1 / (1 + n / 2 + n * x), [x > 0, x <= Rational(1, 6), n > 3]),
+    (x, "<=", 1 / (1 + y), [y > 0, x * y <= y * (1 - x * y)]),
+    (x * y, "<=", 1, [sp.Eq(x + y, 2), x > 0]),
+    (sp.Sum(x**k, (k, 0, n - 1)), "==", (1 - x**n) / (1 - x), [x < 1, n >= 0]),
+    (sp.Sum(k**2, (k, 1, n)), "==", n * (n + 1) * (2 * n + 1) / 6, [n >= 0]),
+    (sp.Sum(1 / (k * (k + 1)), (k, 1, n)), "==", n / (n + 1), [n >= 0]),
+    (sp.Sum((1 - x / n) ** (k - 1), (k, 1, n)), "<=", n, [x > 0, x <= n, n >= 1]),
+    (sp.Limit((1 - (1 - x) ** n) / x, x, 0), "==", n, [n >= 1]),
+    (sp.Limit((1 + y / x) ** x, x, sp.oo), "==", exp(y), [y >= -1]),
+    (sp.Limit(y * x / (y * x + 1), x, sp.oo), "==", 1, [y > 0]),
+    (sp.Limit(exp(-x * y), x, sp.oo), "==", 0, [y > 0]),
+    (sp.Limit(y**x, x, sp.oo), "==", 0, [y > 0, y < 1]),
+    (sp.Derivative((1 - x / n) ** n, x), ">=", -1, [x >= 0, x <= n, n >= 1]),
+    (sp.Derivative(x**y, x), "==", y * x ** (y - 1), [x > 0, y > 1]),
+]
+
+
+def near_miss(rng):
+    """A true claim after a few small changes: a lost hypothesis, a moved edge, a strict sign."""
+    left, way, right, given = rng.choice(TRUE)
+    given = list(given)
+    for _ in range(rng.choice([0, 1, 1, 1, 2])):
+        change, i = rng.randrange(6), rng.randrange(len(given))
+        old = given[i]
+        if change == 0:
+            given[i] = relation(x, ">", -100)
+        elif change == 1:
+            given[i] = relation(old.lhs, old.rel_op[0] + "=", old.rhs)
+        elif change == 2:
+            given[i] = relation(old.lhs, old.rel_op, old.rhs + rng.choice([1, -1, sp.S.Half]))
+        elif change == 3:
+            way = {">=": ">", "<=": "<", "==": "!="}.get(way, "==")
+        elif change == 4:
+            right = right + rng.choice([1, -1]) * rng.choice([Rational(1, 1000), x / 10])
+        else:
+            right = sp.sympify(right).subs(n, n + rng.choice([1, -1]))
+    return relation(left, way, right), given
+
+
+def calculus(rng):
+    """A random limit, derivative or sum against sympy's answer, which ignores special cases."""
+    f, kind = expression(rng, [x, x, y], rng.choice([1, 2])), rng.randrange(3)
+    if kind == 0:
+        at = rng.choice([0, 1, y])
+        left = sp.Limit((f - f.subs(x, at)) / (x - at), x, at, rng.choice(["+", "-", "+-"]))
+        return relation(left, "==", f.diff(x).subs(x, at)), hypotheses(rng, [y])
+    if kind == 1:
+        return relation(sp.Derivative(f, x), "==", f.diff(x)), hypotheses(rng, [x, y])
+    f, first = expression(rng, [x, n], 1), rng.choice([0, 1])
+    left = sp.Sum((f - f.subs(n, n - 1)).subs(n, k), (k, first + 1, n))
+    return relation(left, "==", f - f.subs(n, first)), hypotheses(rng, [x, n])
+
+
+def random_hints(rng, claim):
+    leaves = sorted(claim.free_symbols, key=str) or [x]
+    guess = relation(expression(rng, leaves, 1), rng.choice(list(COMPARE)), rng.choice([0, 1]))
+    return rng.choice([*[{}] * 8, {"using": [guess]}, {"cases": guess}, {"induction": n}])
+
+
+def draw(seed):
+    rng = random.Random(seed)
+    while True:
+        family = rng.choice([extreme_value, extreme_value, tangent, near_miss, near_miss, calculus])
+        try:
+            claim, given = family(rng)
+            if claim.free_symbols and all(isinstance(g, sp.Rel) for g in given):
+                return claim, given, random_hints(rng, claim)
+        except (ValueError, TypeError, ZeroDivisionError):
+            continue  # sympy refused to build it, or it has no value anywhere on the grid
+
+
+@contextmanager
+def blindfold(goals, blind=True):
+    """Cut the prover's allowance of goals, and keep it from testing anything at sample points."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("fora.proofs._search.MAX_GOALS", goals)
+        if blind:
+            patch.setattr("fora.proofs._refute", lambda *_: None)
+            patch.setattr("fora.proofs._REFUTING_POINTS", 1)
+            patch.setattr("fora.proofs._domain.Domain.refutes", lambda *_: False)
+        yield
+
+
+def judge(seed, blind=True):
+    """Whether the oracle found the claim false, and whether the prover accepted it."""
+    claim, given, hints = draw(seed)
+    with blindfold(30, blind):
+        try:
+            proved = bool(proofs.prove(claim, given, **hints).markdown())
+        except proofs.NotProved as refusal:
+            proved = False
+            if refusal.counterexample and "using" not in hints:
+                point = {s.name: Fraction(v.p, v.q) for s, v in refusal.counterexample.items()}
+                if not confirms(claim, given, point):
+                    return "WRONG COUNTEREXAMPLE"
+    false = any(fails_at(claim, point) for point in points([claim], given))
+    return ("false, " if false else "not refuted, ") + ("proved" if proved else "refused")
+
+
+def confirms(claim, given, point):
+    try:
+        return all(truth(g, point) for g in given) and not truth(claim, point)
+    except (NoValue, ArithmeticError):
+        return True
+
+
+if __name__ == "__main__":
+    counts = Counter()
+    for seed in range(int(sys.argv[1]), int(sys.argv[1]) + int(sys.argv[2])):
+        verdict = judge(seed, blind=seed % 4 > 0)
+        counts[verdict] += 1
+        if verdict in ("false, proved", "WRONG COUNTEREXAMPLE"):
+            print(seed, verdict, *draw(seed), flush=True)
+    print(dict(counts))
