@@ -97,6 +97,9 @@ sphinx:
         \usepackage{adjustbox}
         \setcounter{secnumdepth}{-2}
         \setcounter{tocdepth}{0}
+        \IfFontExistsTF{DejaVu Sans Mono}{\setmonofont{DejaVu Sans Mono}[Scale=0.84]}{}
+        \renewenvironment{sphinxthebibliography}[1]
+          {\def\chapter*##1{}\begin{thebibliography}{#1}}{\end{thebibliography}}
         \fvset{fontsize=\footnotesize}
         \newcommand{\forafit}[1]{%
           \adjustbox{max width=.92\linewidth}{$\displaystyle\begin{aligned}#1\end{aligned}$}}

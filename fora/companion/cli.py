@@ -1,13 +1,13 @@
 """The `fora` command."""
 
 import argparse
-import importlib
 import io
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from fora.companion import commands
+from fora.companion import commands, compare
+from fora.companion.classroom import commands as classroom
 
 
 class _Parser(argparse.ArgumentParser):
@@ -19,12 +19,8 @@ def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argum
     """The parser of `fora`, and that of each command by name."""
     parser = _Parser(prog="fora", description="Fair online allocation of indivisible units.")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    commands.add_commands(subparsers)
-    for name in ["fora.companion.compare", "fora.companion.classroom.commands"]:
-        try:
-            importlib.import_module(name).add_commands(subparsers)
-        except ModuleNotFoundError:
-            continue
+    for module in (commands, compare, classroom):
+        module.add_commands(subparsers)
     return parser, dict(subparsers.choices)
 
 

@@ -40,8 +40,12 @@ def write_notebook(run: Run, book: Book, folder: Path) -> Path:
 
 def _notebook(run: Run, book: Book) -> NotebookNode:
     translator = Translator(book, run.chapter)
+    executed = list(run.notebook.cells)
+    # A silent cell at the end only supplies the prose with its numbers, and that is done.
+    while "remove-cell" in executed[-1].metadata.tags and not executed[-1].get("outputs"):
+        executed.pop()
     cells = []
-    for cell in run.notebook.cells:
+    for cell in executed:
         if cell.cell_type == "markdown":
             pieces = _BREAKS.split(translator.markdown(cell.source))
             cells += [v4.new_markdown_cell(p.strip("\n")) for p in pieces if p and p.strip()]

@@ -8,6 +8,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+_KINDS = {
+    bool: "true or false",
+    int: "a whole number",
+    float: "a finite number",
+    dict: "a mapping, such as '{\"name\": 0.5}'",
+}
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 
 
@@ -24,9 +30,8 @@ class Parameter:
         """The value that `text` stands for, which has the type of the default."""
         try:
             return _read_like(self.default, text)
-        except (ValueError, SyntaxError, KeyError, OverflowError):
-            kinds = {bool: "true or false", int: "a whole number", float: "a finite number"}
-            kind = kinds.get(type(self.default), f"a value like {self.default!r}")
+        except (ValueError, SyntaxError, KeyError, TypeError):
+            kind = _KINDS.get(type(self.default), f"a value like {self.default!r}")
             raise ValueError(f"{self.name} must be {kind}, not {text!r}") from None
 
 
@@ -49,10 +54,15 @@ def _read_like(default: Any, text: str) -> Any:
         if default is None:
             return text
         raise
-    if isinstance(default, list | tuple) and not isinstance(value, list | tuple):
+    value = _without_tuples(value)
+    if default is not None and type(value) is not type(_without_tuples(default)):
         raise ValueError
-    # papermill would pass a tuple on as text.
-    return list(value) if isinstance(value, tuple) else value
+    return value
+
+
+def _without_tuples(value: Any) -> Any:
+    """papermill would pass a tuple on as text."""
+    return [_without_tuples(item) for item in value] if isinstance(value, list | tuple) else value
 
 
 def read_parameters(source: str) -> tuple[Parameter, ...]:

@@ -1,4 +1,4 @@
-"""What changes when the book is printed: parts, checks without their steps, formulas that fit."""
+"""What changes when the book is printed: it has parts, and leaves out what the site folds."""
 
 import re
 
@@ -32,10 +32,12 @@ def _adapt(app: Sphinx, doctree: nodes.document, document: str) -> None:
             wrapper.insert(0, _latex(rf"\part{{{escape(wrapper['part'])}}}"))
     for fold in list(doctree.findall(Fold)):
         fold.replace_self(fold[0])
-    for box in doctree.findall(nodes.container):
+    for box in list(doctree.findall(nodes.container)):
         if "check" in box["classes"]:
             box.insert(0, _latex(r"\begin{foracheck}"))
             box.append(_latex(r"\end{foracheck}"))
+        elif "cell_input" in box["classes"] and "tag_hide-input" in box.parent["classes"]:
+            box.parent.remove(box)
     for formula in doctree.findall(nodes.math_block):
         if not (formula.get("nowrap") or formula.get("label")):
             formula.children = [nodes.Text(_fitted(formula.astext()))]

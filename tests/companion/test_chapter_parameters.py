@@ -31,6 +31,7 @@ def test_a_cell_holds_only_literals(line):
         (None, "my log.csv", "my log.csv"),
         (None, "3", 3),
         ([1], "1, 0.5", [1, 0.5]),
+        ({}, "{'Shelter': 0.5}", {"Shelter": 0.5}),
     ],
 )
 def test_a_value_takes_the_type_of_the_default(default, text, value):
@@ -40,7 +41,7 @@ def test_a_value_takes_the_type_of_the_default(default, text, value):
 
 @pytest.mark.parametrize(
     ("default", "text"),
-    [(1, "1.5"), (1, "ten"), (1, ""), (1, "1e999"), (1.5, "nan"), (True, "2"), ([1], "3")],
+    [(1, "1.5"), (1, "ten"), (1, ""), (1, "1e999"), (1.5, "nan"), (True, "2"), ({}, "3")],
 )
 def test_a_value_of_another_type_is_refused(default, text):
     with pytest.raises(ValueError, match="^x must be "):
