@@ -1,0 +1,166 @@
+"""The playable figures in Chromium, worked from the keyboard."""
+
+import json
+import math
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import fora
+from fora.plots import interactive
+
+KINDS = ["ring", "guarantees", "stock-law"]
+AUDIT = (Path(__file__).parent / "audit.js").read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def page_of(site):
+    """For each kind of figure, a page that has one."""
+    found = {}
+    for file in sorted((site / "book").glob("*.html")):
+        for kind in re.findall(r'"fora-play">[^<]*?"kind":"([\w-]+)"', file.read_text("utf-8")):
+            found.setdefault(kind, file.relative_to(site).as_posix())
+    return found
+
+
+@pytest.fixture
+def show(reader, site, page_of):
+    """Open a figure of our own choosing, in the place of a chapter's text."""
+
+    def show(figure):
+        data = figure._repr_mimebundle_()[1]["fora"]["play"]
+        text = json.dumps(data).replace("<", "\\u003c")
+        script = f'<script type="application/json" class="fora-play">{text}</script>'
+        body = re.sub(
+            r'(?s)(<article class="bd-article">).*(</article>)',
+            lambda page: f"{page[1]}<figure></figure>{script}{page[2]}",
+            (site / page_of["ring"]).read_text(encoding="utf-8"),
+        )
+        body = re.sub(r"(?s)<nav [^>]*page-toc.*?</nav>", "", body)  # its headings have gone
+        reader.page.route(
+            reader.address + page_of["ring"],
+            lambda route: route.fulfill(body=body, content_type="text/html; charset=utf-8"),
+            times=1,
+        )
+        return reader.open(page_of["ring"]).locator(".play")
+
+    yield show
+    assert reader.errors == reader.outside == []
+
+
+def drawn(figure):
+    return [panel.inner_html() for panel in figure.locator("svg[role=img]").all()]
+
+
+def readout(figure):
+    rows = figure.locator("tbody tr").all()
+    return [row.locator("td").all_inner_texts() for row in rows]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_slider_in_the_book_changes_both_panels_and_the_words(reader, page_of, kind):
+    figure = reader.open(page_of[kind]).locator(f".play-{kind}").first
+    status = figure.locator("[aria-live=polite]")
+    sliders = figure.get_by_role("slider").all()
+    assert sliders
+    for slider in sliders:
+        before, words = drawn(figure), status.inner_text()
+        slider.press("ArrowLeft")
+        assert [old != new for old, new in zip(before, drawn(figure), strict=True)] == [True, True]
+        assert status.inner_text() != words
+        slider.press("ArrowRight")
+        assert drawn(figure) == before
+
+    still = figure.locator("..").locator("img")
+    assert figure.is_visible() and not still.is_visible()
+    reader.page.emulate_media(media="print")
+    printed = figure.is_visible(), still.is_visible()
+    reader.page.emulate_media(media="screen")
+    assert printed == (False, True)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_without_javascript_the_still_picture_stands(new_reader, page_of, kind):
+    reader = new_reader(java_script_enabled=False)
+    reader.page.goto(reader.address + page_of[kind])
+    figure = reader.page.locator("figure:has(+ .fora-play)").first
+    assert figure.locator("img").bounding_box()["height"] > 100
+    expect(figure.locator("figcaption")).to_be_visible()
+    expect(reader.page.locator(".play")).to_have_count(0)
+    reader.context.close()
+
+
+def test_the_ring_draws_the_traced_day(show):
+    policy = fora.CyclicBlocks(fora.examples.pantry(load=2, steady=True))
+    figure = show(interactive.ring(policy, seed=3))
+    figure.get_by_role("slider").press("Home")
+    expect(figure.get_by_role("button", name="Back")).to_be_disabled()
+    figure.get_by_role("button", name="Next").focus()
+    for step in fora.trace(policy, seed=3).steps:
+        figure.page.keyboard.press("Enter")
+        counts = {name: figure.locator(f".{name}").count() for name in ("free", "won", "cross")}
+        screened = "screened out" in figure.locator(".play-status").inner_text()
+        missed = 0 if screened else step.size - step.granted
+        assert counts == {"free": step.stock, "won": step.granted, "cross": missed}
+        assert figure.locator(".block").count() == (not screened)
+    assert sum(int(received) for _, received in readout(figure)) == 12 - step.stock
+    expect(figure.get_by_role("button", name="Next")).to_be_disabled()
+    expect(figure.get_by_role("button", name="Next")).to_be_focused()
+
+
+def test_the_guarantees_read_out_the_papers_formulas(show):
+    figure = show(interactive.guarantees())
+    load, slots = (figure.get_by_role("slider", name=name) for name in ("Load", "Slots"))
+    load.press("End")
+    slots.press("ArrowRight")
+    expect(slots).to_have_attribute("aria-valuetext", "5")
+    expected = [(1 - (1 - 4 / 5) ** 5) / 4, (1 - math.exp(-4)) / 4, 1 / 5]
+    assert readout(figure) == [[f"{value:.3f}"] for value in expected]
+    slots.press("Home")
+    expect(figure.locator(".play-status")).to_contain_text("No day of 1 slot has a load of 4")
+
+
+def test_play_runs_to_closing_time_and_the_share_never_moves(show):
+    figure = show(interactive.stock_law(fora.Calibrated(fora.examples.tiny())))
+    share = f"{1 / (1 + float(fora.examples.tiny().load)):.3f}"
+    figure.get_by_role("slider").press("Home")
+    assert readout(figure) == [[share, "1.000", share]] * 3
+    figure.get_by_role("button", name="Play").press("Space")
+    expect(figure.get_by_role("slider")).to_have_attribute("aria-valuetext", "3 of 3")
+    expect(figure.get_by_role("button", name="Play")).to_be_visible()
+    expect(figure.locator(".play-status")).to_have_attribute("aria-live", "polite")
+    assert all(accept > share == last for accept, _, last in readout(figure))
+
+
+def test_a_groups_name_stays_text(show):
+    name = r"<b>Tea & $\cake$</b></script> \(x\) " + "long" * 20
+    day = fora.Instance.stationary(stock=3, slots=2, arrivals=[[1.0]], groups=[name])
+    figure = show(interactive.ring(fora.CyclicBlocks(day), seed=1))
+    assert figure.locator("tbody th").inner_text() == name
+    assert name in figure.locator(".play-status").inner_text()
+    assert figure.locator("b, mjx-container").count() == 0
+
+
+@pytest.mark.parametrize(
+    "day",
+    [
+        fora.examples.pantry(stock=100),
+        fora.Instance(1, [[[1.0]]]),
+        fora.Instance(2, [[[0.0]]]),
+    ],
+    ids=["a stock of 100", "one unit and one slot", "no demand"],
+)
+def test_other_days_fit_a_phone(reader, show, day):
+    reader.page.set_viewport_size({"width": 360, "height": 740})
+    for still in (
+        interactive.ring(fora.CyclicBlocks(day), seed=1),
+        interactive.stock_law(fora.Calibrated(day)),
+    ):
+        figure = show(still)
+        figure.get_by_role("slider").press("End")
+        figure.page.evaluate(AUDIT)
+        assert figure.page.evaluate("audit.overflow()") == reader.errors == []
+        assert not re.search("NaN|undefined|Infinity|false", "".join(drawn(figure)))
+        assert figure.locator("svg[role=img]").first.locator("path, rect").count() >= day.stock
