@@ -1,8 +1,19 @@
 // Small repairs that every page needs and that a style sheet cannot make.
 "use strict";
 
+// A browser will break a line between a formula and its comma, unless they share a span.
+for (const formula of document.querySelectorAll("article span.math")) {
+  const after = formula.nextSibling;
+  const marks = after instanceof Text && after.data.match(/^[,.;:?)]+/);
+  if (!marks) continue;
+  after.splitText(marks[0].length);
+  const both = Object.assign(document.createElement("span"), { className: "unbroken" });
+  formula.replaceWith(both);
+  both.append(formula, after);
+}
+
 // MathJax cannot break a formula. A displayed one shrinks a little to fit, and scrolls beyond that.
-// An inline one scrolls only if it must, since that parts it from its punctuation.
+// An inline one scrolls only if it must, since a scrolling box clips what overhangs it.
 function fitFormulas() {
   const displays = [...document.querySelectorAll("article div.math")];
   displays.forEach((display) => (display.style.fontSize = ""));
@@ -18,7 +29,7 @@ function fitFormulas() {
   const long = formulas.map((formula) => {
     const line = formula.closest("p, li, summary, dd, div");
     const width = formula.querySelector("mjx-math")?.getBoundingClientRect().width ?? 0;
-    return width > line.clientWidth;
+    return width > line.clientWidth - 16; // room for its punctuation
   });
   formulas.forEach((formula, n) => formula.classList.toggle("long", long[n]));
 }

@@ -99,6 +99,7 @@ def stock_law(policy: Calibrated) -> Figure:
     requested = np.flatnonzero(np.asarray(day.arrivals, float).any(axis=(0, 1))) + 1
     sizes = requested[_spread(len(requested), len(_DASHES))].tolist() or [1]
     slots, largest = _spread(day.slots, _MOST_MOMENTS), sizes[-1]
+    which = "one that passes screening" if day.priorities.min() < 1 else "such a request"
     mean = law @ np.arange(day.stock + 1)
     drawn = acceptance[:, np.subtract(sizes, 1)].round(6)
     data = {
@@ -118,8 +119,8 @@ def stock_law(policy: Calibrated) -> Figure:
                 "law": _rounded(law[t]),
                 "words": f"Slot {t + 1} opens with {mean[t]:.1f} units left on average, and with "
                 f"none with probability {law[t, 0]:.3f}. The stock is expected to cover "
-                f"γ = {gamma[t, largest - 1]:.3f} of a request for {largest}, so one that "
-                f"passes screening is accepted with probability {acceptance[t, largest - 1]:.3f}.",
+                f"γ = {gamma[t, largest - 1]:.3f} of a request for {largest}, so {which} "
+                f"is accepted with probability {acceptance[t, largest - 1]:.3f}.",
             }
             for t in slots.tolist()
         ],
