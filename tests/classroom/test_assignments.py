@@ -1,0 +1,284 @@
+"""The five assignments: the round trip through nbgrader, and what wrong answers earn."""
+
+import ast
+import html
+import json
+import re
+
+import numpy as np
+import pytest
+from classwork import SOURCES, feedback, fora, hand_in, handout, sheet, solved
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+from secrets_of_assignments import leaks, secrets
+
+from fora.companion.classroom import checks
+from fora.companion.classroom._sources import read_source
+
+NAMES = ["1-reserve", "2-promise", "3-blocks", "4-hard-day", "5-beat-the-paper"]
+DOWNLOADS = SOURCES.parent / "book" / "classroom" / "notebooks"
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("assignments")
+    (folder / "roster.csv").write_text("id\nsolved\nuntouched\n", encoding="utf-8")
+    assert fora("assign", folder / "course", "--roster", folder / "roster.csv") == 0
+    return folder / "course"
+
+
+def test_the_solution_earns_every_automatic_point_and_an_untouched_notebook_none(course):
+    for name in NAMES:
+        hand_in(course, "solved", solved(course, "solved", name), f"{name}/{name}.ipynb")
+        hand_in(course, "untouched", handout(course, "untouched", name), f"{name}/{name}.ipynb")
+    assert fora("grade", course) == 0
+    best, worst = sheet(course, "totals.csv")
+    assert [best[name] for name in NAMES] == ["16"] * 5
+    assert (best["out_of"], best["answers_waiting"]) == ("100", "5")
+    assert (worst["total"], worst["answers_waiting"]) == ("0", "0")
+    assert {(row["student"], row["status"], row["notes"]) for row in sheet(course)} == {
+        ("solved", "passed", ""),
+        ("solved", "waiting for a mark", ""),
+        ("untouched", "not attempted", ""),
+    }
+    for name in NAMES:
+        assert leaks(feedback(course, "untouched", name)) == []
+        assert "_hidden" not in feedback(course, "solved", name)
+
+
+def test_the_downloads_are_current(course):
+    released = {path.name: path.read_bytes() for path in course.glob("release/*/*")}
+    offered = {path.name: path.read_bytes() for path in DOWNLOADS.iterdir()}
+    assert sorted(offered) == [f"{name}.ipynb" for name in NAMES]
+    for name, content in offered.items():
+        current = json.loads(content) == json.loads(released[name])
+        assert current, "run: python assignments/refresh_downloads.py"
+
+
+def test_no_notebook_for_students_and_no_file_of_the_book_or_package_holds_a_secret(course):
+    files = [*course.glob("release/*/*"), *course.glob("handouts/*/*/*"), *DOWNLOADS.iterdir()]
+    files += [*SOURCES.parent.glob("book/**/*.md"), *SOURCES.parent.glob("fora/**/*.py")]
+    assert {path: found for path in files if (found := leaks(path.read_text("utf-8")))} == {}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_search_for_secrets_finds_them_in_every_form(course, name):
+    source = (SOURCES / f"{name}.md").read_text(encoding="utf-8")
+    found = leaks(source)
+    assert len(found) >= 10 and len(secrets()) > len(found)
+    assert leaks((course / f"source/{name}/{name}.ipynb").read_text(encoding="utf-8")) == found
+    assert leaks(highlight(source, PythonLexer(), HtmlFormatter())) == found
+
+
+def test_the_site_offers_the_downloads_and_indexes_no_assignment(site):
+    page = site / "book" / "classroom" / "students.html"
+    links = re.findall(r'href="([^"]*\.ipynb)"', page.read_text(encoding="utf-8"))
+    files = [page.parent / html.unescape(link) for link in links]
+    assert {f.name: f.read_bytes() for f in files} == {
+        f.name: f.read_bytes() for f in DOWNLOADS.iterdir()
+    }
+    script = (site / "searchindex.js").read_text(encoding="utf-8")
+    index = json.loads(script[script.index("{") : script.rindex("}") + 1])
+    assert [d for d in index["docnames"] if "assignments" in d or d.endswith(tuple(NAMES))] == []
+    assert not {"_hidden", "fill_tabl", "fairness_with"} & index["terms"].keys()
+
+
+def mark(name, tasks, old, new):
+    """Run an assignment here, with `old` changed to `new` in its answers. Only `tasks` are marked.
+
+    This skips the kernel, which the round trip above covers, and so is quick enough to repeat.
+    """
+    cells = [c for c in read_source(SOURCES / f"{name}.md").cells if "nbgrader" in c.metadata]
+    answers = [c for c in cells if c.metadata.nbgrader["solution"] and c.cell_type == "code"]
+    assert sum(old in c.source for c in answers) == 1
+    names, points, messages = {}, {}, []
+    for c in (c for c in cells if c.cell_type == "code"):
+        if not c.metadata.nbgrader["grade"]:
+            exec(c.source.replace(old, new) if c in answers else c.source, names)
+        elif c.id in tasks:
+            *body, last = ast.parse(c.source).body
+            try:
+                exec(compile(ast.Module(body, []), c.id, "exec"), names)
+                earned = eval(compile(ast.Expression(last.value), c.id, "eval"), names)
+                points[c.id] = c.metadata.nbgrader["points"] if earned is None else earned
+            except checks.Wrong as wrong:
+                points[c.id] = 0
+                messages.append(str(wrong))
+    return points, " ".join(messages)
+
+
+def instead(signature, body):
+    """Replace a function's body, by returning before it."""
+    return f"def {signature}:\n", f"def {signature}:\n    {body}\n"
+
+
+def between(low, high):
+    return pytest.approx((low + high) / 2, abs=(high - low) / 2)
+
+
+WRONG = {
+    "the mean of the ratios": (
+        "1-reserve",
+        instead("audit(ledger, priorities)", "return np.mean([g / a for *_, a, g in ledger])"),
+        {"audit": 0, "one-slot": 4},
+        "When one group gets 1 of 1, then 0 of 3, fairness should be 0.25, but you have 0.5.",
+    ),
+    "the chapter's first come, first served": (
+        "1-reserve",
+        instead("received(day, reserves)", "reserves = [0] * len(reserves)"),
+        {"greedy": 2, "reserves": 0},
+        "With reserves [5, 3, 0], the boxes for the Walk-ins",
+    ),
+    "fora's own policy, under another name": (
+        "1-reserve",
+        instead("received(day, reserves)", "from fora import FirstCome as F; return F(day)"),
+        {"greedy": 0, "reserves": 0},
+        "calls fora's own",
+    ),
+    "a pasted reserve": (
+        "1-reserve",
+        instead("best_reserve(day)", "return 5"),
+        {"best-reserve": 0},
+        "A reserve of 5 has fairness",
+    ),
+    "the paper's promise, whatever is asked": (
+        "2-promise",
+        instead("calibrate(day, promise)", "promise = 1 / (1 + day.load)"),
+        {"table": 0, "whole-parcels": 4},
+        "The share filled when Walk-ins ask for 1 in slot 0",
+    ),
+    "fora's table, rescaled": (
+        "2-promise",
+        instead("calibrate(day, promise)", "return promise / fora.Calibrated(day).gamma"),
+        {"table": 0},
+        "calls fora's own Calibrated",
+    ),
+    "giving up over a request that never comes": (
+        "2-promise",
+        ("in sizes[screened > 0]:", "in sizes:"),
+        {"table": 5, "broken-promise": 0},
+        "Nobody asks for 2 or 3 in the second slot",
+    ),
+    "partial fills for whole parcels": (
+        "2-promise",
+        instead("calibrate_whole(day, promise)", "return calibrate(day, promise)"),
+        {"largest-promise": 4, "whole-parcels": 0},
+        "The share filled when",
+    ),
+    "one box standing for all": (
+        "3-blocks",
+        instead("received(day, cover)", "cover = ring"),
+        {"ring": 3, "any-block": 0},
+        "the boxes for the second of two requests for 2 should be 0.5",
+    ),
+    "a step proved for large w only": (
+        "3-blocks",
+        ("given=[w <= 1]", "given=[w <= 1, 1000 * w >= 1]"),
+        {"induction": 0, "strongest": 3},
+        "where it is false",
+    ),
+    "a proof of something else": (
+        "3-blocks",
+        instead("prove_step(g)", "return prove(w >= w**2, given=[w <= 1])"),
+        {"induction": 0},
+        "You proved the step for g = 2*A + 1, where it is false",
+    ),
+    "the wrong pattern": (
+        "3-blocks",
+        ("sp.factorial(power)", "max(power, 1)"),
+        {"strongest": 0},
+        "Your bound of degree 3",
+    ),
+    "all the groups together, and no subset": (
+        "4-hard-day",
+        ("for n in everyone", "for n in everyone[-1:]"),
+        {"ceiling": 0, "steady": 3},
+        "the ceiling should be 0.75",
+    ),
+    "the paper's example itself": (
+        "4-hard-day",
+        instead(
+            "hard_day(rules)",
+            "return fora.examples.late_arrival(rules.load, 0.3, rules.slots, rules.stock)",
+        ),
+        {"hardest": 0},
+        "The day must have no request above 6 boxes.",
+    ),
+    "the paper's example, cut to fit": (
+        "4-hard-day",
+        ("in range(1, rules.slots):", "in [rules.slots - 1]:"),
+        {"hardest": between(3, 4.5)},
+        "",
+    ),
+    "the paper's screening at the door": (
+        "5-beat-the-paper",
+        instead("door_chances(day)", "return day.priorities"),
+        {"door": 0},
+        "For their priority, Walk-ins get",
+    ),
+    "first come, first served on a card": (
+        "5-beat-the-paper",
+        instead("make_card(day)", "return generous_card(day)"),
+        {"card": 0},
+        "",
+    ),
+    "a card with dials that are not tuned": (
+        "5-beat-the-paper",
+        instead("make_card(day)", "return generous_card(day) * [[[0.35]], [[0.65]], [[1]]]"),
+        {"card": between(2, 9)},
+        "",
+    ),
+    "a pasted card": (
+        "5-beat-the-paper",
+        instead("make_card(day)", "return generous_card(my_day)"),
+        {"card": 0},
+        "The card's shape should be",
+    ),
+    "the optimum's own table": (
+        "5-beat-the-paper",
+        instead("make_card(day)", "fora.Optimal(day); return generous_card(day)"),
+        {"card": 0},
+        "calls fora's own Optimal",
+    ),
+}
+
+
+@pytest.mark.parametrize("mistake", WRONG)
+def test_a_wrong_answer_earns_the_part_it_deserves_and_is_told_why(mistake):
+    name, change, expected, reason = WRONG[mistake]
+    points, messages = mark(name, expected, *change)
+    assert points == expected
+    assert reason in messages
+
+
+def test_every_students_food_bank_suits_the_numbers_that_the_checks_assume():
+    names = {}
+    for c in read_source(SOURCES / "2-promise.md").cells:
+        if c.cell_type == "code" and not c.metadata.get("nbgrader", {}).get("grade"):
+            exec(c.source, names)
+    days = [checks.food_bank(seed) for seed in np.random.default_rng(0).integers(10**9, size=150)]
+    assert len({day.load for day in days}) == len(days)
+    for day in days:
+        assert names["calibrate"](day, 1.1 / (1 + day.load)) is not None
+        assert names["calibrate"](day, 0.95) is None
+        assert names["calibrate_whole"](day, 0.35) is not None
+
+
+def test_catching_the_error_does_not_hide_a_call_to_fora():
+    from fora import FirstCome as Mine
+
+    def answer(day):
+        try:
+            Mine(day)
+        except BaseException:
+            return 1
+
+    with pytest.raises(checks.Wrong, match="calls fora's own"):
+        checks.unaided(answer, checks.food_bank(0))
+
+
+@pytest.mark.parametrize("answer", [None, "two", [1], [[1, 2]], [1, float("nan")], [1, 2.001]])
+def test_agree_refuses_what_numpy_would_let_through(answer):
+    with pytest.raises(checks.Wrong):
+        checks.agree("Boxes", answer, [1, 2])
