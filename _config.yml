@@ -46,6 +46,9 @@ latex:
   use_jupyterbook_latex: false
   latex_documents:
     targetname: fora.tex
+    author: >-
+      \normalfont An executable companion to\\
+      \normalfont\itshape Promoting Fair Online Resource Allocation with Indivisible Units
 
 sphinx:
   extra_extensions:
@@ -87,6 +90,7 @@ sphinx:
       extraclassoptions: oneside
       figure_align: H
       fncychap: ""
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       makeindex: ""
       printindex: ""
       sphinxsetup: >-

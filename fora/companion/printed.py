@@ -35,9 +35,12 @@ def _adapt(app: Sphinx, doctree: nodes.document, document: str) -> None:
     for box in list(doctree.findall(nodes.container)):
         if "check" in box["classes"]:
             box.insert(0, _latex(r"\begin{foracheck}"))
+            box[1].insert(0, nodes.target(ids=box["ids"]))  # LaTeX gives a container no anchor
             box.append(_latex(r"\end{foracheck}"))
         elif "cell_input" in box["classes"] and "tag_hide-input" in box.parent["classes"]:
             box.parent.remove(box)
+    for picture in doctree.findall(nodes.image):
+        picture["scale"] = 75  # drawn for a screen
     for formula in doctree.findall(nodes.math_block):
         if not (formula.get("nowrap") or formula.get("label")):
             formula.children = [nodes.Text(_fitted(formula.astext()))]
