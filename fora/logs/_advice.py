@@ -21,9 +21,10 @@ def is_bursty(counts: Array) -> bool:
     """Whether the counts vary well beyond their mean, the most that independent slots allow.
 
     This is Fisher's index of dispersion. The log may begin and end in mid-episode, so the first
-    and last are set aside.
+    and last are set aside if they are quiet.
     """
-    counts = counts[1:-1] if len(counts) > 4 else counts
+    quiet = counts < np.median(counts)
+    counts = counts[int(quiet[0]) : len(counts) - int(quiet[-1])]
     if len(counts) < 2 or counts.sum() < 10:
         return False
     index, freedom = counts.var(ddof=1) / counts.mean(), len(counts) - 1

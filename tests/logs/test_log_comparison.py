@@ -178,6 +178,8 @@ def test_limits(log_of, rows, stock, message):
 
 def test_bursts_are_flagged_and_independent_days_are_not():
     assert _advice.is_bursty(thermometers.summary().requests)
+    assert _advice.is_bursty(np.array([90, 2, 1, 3, 2]))
+    assert not _advice.is_bursty(np.array([20, 300, 310, 295, 15]))  # only partly logged
     rng = np.random.default_rng(0)
     # The test is built for one false alarm in 1,000; over 12 in 1,200 has a chance below 1e-8.
     shapes = [(mean, days) for mean in (0.5, 9, 300) for days in (10, 74)] * 200

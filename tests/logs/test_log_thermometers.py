@@ -2,6 +2,7 @@
 
 import json
 import os
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -69,3 +70,16 @@ def test_the_shipped_figures_come_from_the_real_log():
     assert fresh["counts"] == thermometers._stored()["counts"]
     for name, replay in thermometers.replayed()[50].items():
         assert fresh["replayed"]["50"][name]["fairness"] == pytest.approx(replay.fairness, abs=0.01)
+
+
+def test_the_chapter_runs_on_a_readers_own_small_log():
+    pytest.importorskip("papermill")
+    from fora.companion.book import find_book
+    from fora.companion.runner import run_chapters
+
+    log = str(Path(__file__).parent / "files" / "clean.csv")
+    values = {"log": log, "stock": 4, "priorities": {"Shelter": 0.5}, "episodes": 2000}
+    (run,) = run_chapters(find_book().choose(["case-study"]), {"case-study": values})
+    prose = " ".join(cell.source for cell in run.notebook.cells if cell.cell_type == "markdown")
+    assert "This run uses your own log" in prose
+    assert "the mean is 0.5" in prose and "On the real days" not in prose
