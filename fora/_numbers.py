@@ -15,7 +15,7 @@ MAX_CELLS = 50_000_000  # in any one table: 400 MB of floats
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    return isinstance(value, (float, int, Real)) and not isinstance(value, bool)
 
 
 def whole(value: Number, name: str, least: int = 1, most: int | None = None) -> int:

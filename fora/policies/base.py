@@ -109,7 +109,7 @@ def lawful(grants: Any, requests: Requests) -> Array:
             )
 
     if granted.dtype.kind not in "biuf":
-        numbers = [isinstance(x, Real | np.bool_) for x in granted.tolist()]
+        numbers = [isinstance(x, (int, Real, np.bool_)) for x in granted.tolist()]
         refuse(~np.array(numbers), "not a number")
     if granted.dtype.kind not in "biu":
         units = granted.astype(float)

@@ -1,11 +1,12 @@
 """A reader's own policy, written as a function of one request."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
-from fora._numbers import DUST, Array, Number, is_number
+from fora._numbers import DUST, Array, Number, in_one_arithmetic, is_number
 from fora.instance import Instance
 from fora.policies.base import Policy, Requests, lawful
 
@@ -60,35 +61,40 @@ class Rule(Policy):
         day = self.instance
         if np.count_nonzero(day.arrivals) * (day.stock + 1) > _MAX_CALLS:
             raise ValueError("this day is too large to evaluate a Rule exactly: use simulate")
-        expected = day._full(day.arrivals.shape, 0)
-        law = day._full(day.stock + 1, 0)
-        law[-1] += 1
+        expected = day._full(day.arrivals.shape, 0).tolist()
+        law = {day.stock: day._number(1)}
         for slot in range(day.slots):
-            moves, after = self._moves(slot, law.nonzero()[0].tolist()), law.copy()
-            for group, size, stock, units, chance in moves:
-                expected[group, slot, size - 1] += law[stock] * chance * units
-                flow = law[stock] * chance * day.arrivals[group, slot, size - 1]
-                after[stock] -= flow
-                after[stock - units] += flow
-            law = after if day.exact else after * (after > 1e-15)
-        return expected.astype(float) if float in map(type, expected.flat) else expected
+            p = day.arrivals[:, slot].tolist()
+            nobody = 1 - sum(map(sum, p))
+            after = defaultdict(int, {stock: chance * nobody for stock, chance in law.items()})
+            for group, size, stock, units, coin in self._moves(slot, list(law)):
+                chance = law[stock] * coin
+                expected[group][slot][size - 1] += chance * units
+                after[stock - units] += chance * p[group][size - 1]
+            law = {stock: chance for stock, chance in after.items() if chance > 0}
+        return in_one_arithmetic(np.array(expected))[0]
 
     def _moves(self, slot: int, stocks: list[int]) -> list[tuple[int, int, int, int, Number]]:
         """Every (group, size, stock, units, chance) that can happen in this slot."""
-        moves = []
-        for group, index in np.argwhere(self.instance.arrivals[:, slot] > 0).tolist():
-            for stock in stocks:
-                lottery = self._lottery(slot, group, index + 1, stock)
-                moves += [(group, index + 1, stock, *outcome) for outcome in lottery]
-                if repr(lottery) != repr(self._lottery(slot, group, index + 1, stock)):
-                    raise ValueError(
-                        "the rule gave two answers to one request: return a lottery "
-                        "{units: chance} in place of tossing a coin, or use simulate"
-                    )
+        kinds = np.argwhere(self.instance.arrivals[:, slot] > 0).tolist()
+        moves, again = (
+            [
+                (group, index + 1, stock, *outcome)
+                for group, index in kinds
+                for stock in stocks
+                for outcome in self._lottery(slot, group, index + 1, stock)
+            ]
+            for _ in range(2)
+        )
         if not moves:
             return []
         groups, sizes, levels, units, chances = zip(*moves, strict=True)
         every = np.arange(len(moves))
         asked = Requests(every, 0 * every + slot, *map(np.array, (groups, sizes, levels)))
         granted = lawful(np.fromiter(units, dtype=object), asked).tolist()
+        if moves != again:
+            raise ValueError(
+                "the rule gave two answers to one request: return a lottery {units: chance} "
+                "in place of tossing a coin, or use simulate"
+            )
         return list(zip(groups, sizes, levels, granted, chances, strict=True))
