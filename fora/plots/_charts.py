@@ -43,7 +43,7 @@ def lines(
         ends.append((y[-1], name, colour))
     ax.set(xlabel=plain(xlabel), ylabel=plain(ylabel), **settings)
     if ax.get_xscale() == "linear" and (x == x.round()).all():
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True, nbins=7))
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, nbins=7, steps=[1, 2, 4, 5, 10]))
     _label_ends(ax, ends)
     return ax.figure  # type: ignore[return-value]
 
@@ -85,13 +85,13 @@ def fill_ratios(*outcomes: Outcome, promise: Any = None) -> Figure:
 
 def guarantees(slots: int = 4) -> Figure:
     """The paper's guarantees against load, for a stationary day of `slots` and for any day."""
-    load = np.linspace(0, min(4, slots), 200)
+    load = np.linspace(0, min(3, slots), 200)
     fig, ax = figure(height=3.8)
     curves = {
-        f"Cyclic blocks,\n{slots} like slots": bounds.stationary(load, slots),
+        f"Cyclic blocks,\n{slots} steady slots": bounds.stationary(load, slots),
         "Calibrated,\nany day": bounds.time_varying(load),
     }
-    guides = {"Cyclic blocks,\nmany like slots": bounds.stationary_limit(load)}
+    guides = {"Cyclic blocks,\nlong steady day": bounds.stationary_limit(load)}
     axes = "Load: weighted demand for each box", "Share that can be promised"
     return lines(load, curves, *axes, guides=guides, ax=ax, ylim=(0, 1.02), xlim=(0, load[-1]))
 

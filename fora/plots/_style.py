@@ -13,6 +13,7 @@ COLOURS = {
     "Cyclic blocks": "#009E73",
     "Optimal": "#222222",
     "All or nothing": "#CC79A7",
+    "Your policy": "#8C6239",
 }
 GROUP_COLOURS = ("#999933", "#882255", "#332288", "#44AA99", "#CC6677", "#117733", "#AA4499")
 GREY = "#666666"
