@@ -58,7 +58,7 @@ class Proof:
         return tuple(self._lines(_latex)[1:])
 
     def markdown(self) -> str:
-        """The claim with its hypotheses, then the numbered steps, with mathematics in $...$."""
+        """The claim with its hypotheses, then the numbered steps, as Markdown with LaTeX."""
         return self._text(_latex)
 
     def _repr_markdown_(self) -> str:

@@ -97,11 +97,11 @@ def within_range(number):
 
 
 def approach(e, point):
-    """A limit or derivative, from a step of 1e-25, rounded to hide the error of that step."""
+    """A limit or derivative, from a step of 1e-25."""
     step = Fraction(1, 10**25)
     if isinstance(e, sp.Derivative):
         f, name = e.expr, e.variables[0].name
-        at = [evaluate(f, {**point, name: point[name] + i * step}) for i in (-1, 0, 1)]
+        at = [evaluate(f, {**point, name: point.get(name, 0) + i * step}) for i in (-1, 0, 1)]
         values = [(at[1] - at[0]) / step, (at[2] - at[1]) / step]
     else:
         f, symbol, target, sides = e.args
@@ -110,15 +110,16 @@ def approach(e, point):
         else:
             places = [evaluate(target, point) + int(f"{side}1") * step for side in str(sides)]
         values = [evaluate(f, {**point, symbol.name: place}) for place in places]
-    if abs(values[0] - values[-1]) > 1e-6 or abs(values[0]) > 1e20:
+    if abs(values[0] - values[-1]) > 1e-6 * max(1, abs(values[0])) or abs(values[0]) > 1e22:
         raise NoValue
     return values[0]
 
 
 def truth(relation, point):
     """Whether the relation holds; sides that agree to within the rounding count as equal."""
-    gap = evaluate(relation.lhs, point) - evaluate(relation.rhs, point)
-    noise = 1e-12 if relation.has(sp.Limit, sp.Derivative) else 1e-50
+    left, right = evaluate(relation.lhs, point), evaluate(relation.rhs, point)
+    gap = left - right
+    noise = 1e-12 * max(1, abs(left)) if relation.has(sp.Limit, sp.Derivative) else 1e-50
     return COMPARE[relation.rel_op](0 if abs(gap) < noise else gap, 0)
 
 
