@@ -32,10 +32,10 @@
     const units = Array.from({ length: stock }, (_, unit) => unit);
     const numbered = stock <= 20 ? units.map((unit) => unit + 1) : ticks(1, stock, stock / 10);
 
-    const circle = panel("The units on a ring, with the latest request's block marked outside it");
+    const circle = panel("The boxes on a ring, with the latest request's block marked outside it");
     const largest = requests.reduce((most, request) => Math.max(most, request.size), 1);
-    const day = chart("The units asked for and received in each slot so far", slotAxis(data.slots), {
-      title: "Units asked for (outline) and received (solid)",
+    const day = chart("The boxes asked for and received in each slot so far", slotAxis(data.slots), {
+      title: "Boxes asked for (outline) and received (solid)",
       low: 0,
       high: largest,
       ticks: ticks(0, largest, 1),
@@ -93,7 +93,7 @@
     const byLoad = chart(
       "The three guarantees against the load, at the chosen horizon",
       { title: "Load", low: 0, high: loads.at(-1), ticks: ticks(0, loads.at(-1), 1) },
-      shareAxis("Guarantee at this horizon"),
+      shareAxis("Guarantee with this many slots"),
     );
     const byHorizon = chart(
       "The three guarantees against the horizon, at the chosen load",
@@ -106,7 +106,7 @@
       },
       shareAxis("Guarantee at this load"),
     );
-    const values = readout(["Arrivals", "Guarantee"], curves);
+    const values = readout(["Kind of day", "Guarantee"], curves);
     let [load, horizon] = data.start;
 
     function show() {
@@ -129,8 +129,8 @@
           ? `No day of ${slots} has a load of ${loads[load]}: a slot brings at most one request, ` +
               "and a request is for at most the whole stock."
           : `At a load of ${loads[load]} over ${slots}, a top-priority group can be promised ` +
-              `${decimal(steady)} of its expected demand if arrivals are stationary, and ` +
-              `${decimal(varying)} however they vary.`,
+              `${decimal(steady)} of its expected demand on a steady day, and ` +
+              `${decimal(varying)} on any day.`,
       );
     }
 
@@ -156,7 +156,7 @@
     const { stock, moments, sizes, ceiling, range } = data;
     const law = chart(
       "The probability of each level of stock at the chosen slot",
-      { title: "Units left", low: -0.7, high: stock + 0.7, ticks: ticks(0, stock, 1) },
+      { title: "Boxes left", low: -0.7, high: stock + 0.7, ticks: ticks(0, stock, 1) },
       { title: "Probability of each stock", low: 0, high: ceiling, ticks: ticks(0, ceiling) },
     );
     const day = chart(

@@ -54,12 +54,24 @@ addEventListener("load", async () => {
   if (performance.getEntriesByType("navigation")[0]?.type === "navigate") revealTarget();
 });
 
-// Search quotes a page's source text, in which a formula is raw TeX and code is noise.
 if (typeof Search !== "undefined") {
+  // A theorem is found twice: first by its index entry, and lower down by its fuller title.
+  const find = Search._performSearch;
+  Search._performSearch = (...query) => {
+    const places = new Map();
+    for (const [page, title, anchor, ...rest] of find(...query)) {
+      const weaker = places.get(page + anchor); // results come weakest first
+      places.delete(page + anchor);
+      places.set(page + anchor, [page, weaker?.[1] ?? title, anchor, ...rest]);
+    }
+    return [...places.values()];
+  };
+
+  // Search quotes a page's source text, in which a formula is raw TeX and folded code is noise.
   const toText = Search.htmlToText;
   Search.htmlToText = (source, anchor) => {
     const page = new DOMParser().parseFromString(source, "text/html");
-    page.querySelectorAll("article details.hide > summary, .onlyprint").forEach((noise) => noise.remove());
+    page.querySelectorAll("article details.hide, .notebook-links, .onlyprint").forEach((noise) => noise.remove());
     for (const formula of page.querySelectorAll(".math")) {
       const tex = formula.textContent.trim().slice(2, -2);
       formula.textContent = /[\\{^_]/.test(tex) ? " … " : tex;

@@ -38,6 +38,7 @@ def _configure(app: Sphinx, config: Config) -> None:
     config.html_static_path = [*config.html_static_path, str(static)]
     config.html_logo = config.html_favicon = str(static / "logo.svg")
     config.html_show_copyright = False
+    config.toc_object_entries_show_parents = "hide"
     config.html_context = {**config.html_context, "default_mode": "auto"}
     config.html_theme_options = {
         **config.html_theme_options,

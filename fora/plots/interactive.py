@@ -1,6 +1,7 @@
 """Figures that a reader can play with on the site, and that are still pictures anywhere else.
 
 Each carries every number that it can show, so the page needs no kernel and repeats no formula.
+Like the book's text, they call a unit a box, and count slots and boxes from 1.
 """
 
 from typing import Any
@@ -43,7 +44,7 @@ def ring(policy: CyclicBlocks, seed: int) -> Figure:
             {"name": name, "colour": GROUP_COLOURS[i % len(GROUP_COLOURS)]}
             for i, name in enumerate(day.groups)
         ],
-        "opening": f"The day opens with {_units(day.stock)} free."
+        "opening": f"The day opens with {_boxes(day.stock)} free."
         + ("" if requests else " Nobody comes."),
         "requests": requests,
     }
@@ -64,9 +65,9 @@ def guarantees() -> Figure:
         return [_rounded(values)] * len(_HORIZONS)
 
     curves = [
-        ("Stationary", COLOURS["Cyclic blocks"], [stationary(slots) for slots in _HORIZONS]),
-        ("Stationary, many slots", GREY, any_horizon(bounds.stationary_limit(_LOADS))),
-        ("Varying in time", COLOURS["Calibrated"], any_horizon(bounds.time_varying(_LOADS))),
+        ("Steady day", COLOURS["Cyclic blocks"], [stationary(slots) for slots in _HORIZONS]),
+        ("Steady day, many slots", GREY, any_horizon(bounds.stationary_limit(_LOADS))),
+        ("Any day", COLOURS["Calibrated"], any_horizon(bounds.time_varying(_LOADS))),
     ]
     data = {
         "kind": "guarantees",
@@ -117,7 +118,7 @@ def stock_law(policy: Calibrated) -> Figure:
             {
                 "slot": t,
                 "law": _rounded(law[t]),
-                "words": f"Slot {t + 1} opens with {mean[t]:.1f} units left on average, and with "
+                "words": f"Slot {t + 1} opens with {mean[t]:.1f} boxes left on average, and with "
                 f"none with probability {law[t, 0]:.3f}. The stock is expected to cover "
                 f"γ = {gamma[t, largest - 1]:.3f} of a request for {largest}, so {which} "
                 f"is accepted with probability {acceptance[t, largest - 1]:.3f}.",
@@ -126,7 +127,7 @@ def stock_law(policy: Calibrated) -> Figure:
         ],
         "sizes": [
             {
-                "name": _units(size),
+                "name": _boxes(size),
                 "colour": COLOURS["Calibrated"],
                 "dashes": dashes,
                 "gamma": _rounded(gamma[slots, size - 1]),
@@ -178,7 +179,7 @@ def _requests(policy: CyclicBlocks, seed: int) -> list[dict[str, Any]]:
                 "asked": list(asked),
                 "received": list(received),
                 "words": f"Slot {slot + 1}: a request from {day.groups[group]} for "
-                f"{_units(size)}. {outcome} That leaves {stock}.",
+                f"{_boxes(size)}. {outcome} That leaves\u00a0{stock}.",
             }
         )
     return requests
@@ -189,9 +190,9 @@ def _outcome(block: list[int], granted: int, priority: float) -> str:
         return f"It is screened out (it passes with probability {priority:.3g}) and gets no block."
     first, last, gone = block[0] + 1, block[-1] + 1, len(block) - granted
     if len(block) == 1:
-        state = "has already gone, so it gets nothing" if gone else "is free, so it gets that unit"
-        return f"Its block is unit {first}, which {state}."
-    span = f"Its block runs from unit {first} {'round ' * (last < first)}to unit {last}."
+        state = "has already gone, so it gets nothing" if gone else "is free, so it gets that box"
+        return f"Its block is box {first}, which {state}."
+    span = f"Its block runs from box {first} {'round ' * (last < first)}to box {last}."
     if not gone:
         return f"{span} None has gone, so it gets all it asked for."
     if not granted:
@@ -254,7 +255,7 @@ def _still_law(data: dict[str, Any], mean: Array) -> Figure:
     )
     top.plot(slots, mean, color="black", lw=1.5, label="Mean")
     top.legend(loc="lower left", frameon=False, fontsize=11)
-    top.set_ylabel("Units left")
+    top.set_ylabel("Boxes left")
     top.grid(False)
     capped = "max" if data["ceiling"] < 1 else "neither"
     fig.colorbar(shades, ax=top, extend=capped).set_label("Probability", fontsize=12)
@@ -294,5 +295,5 @@ def _rounded(values: Array) -> list[Any]:
     return np.round(values, 6).tolist()
 
 
-def _units(count: int) -> str:
-    return f"{count} {'unit' if count == 1 else 'units'}"
+def _boxes(count: int) -> str:
+    return f"{count} {'box' if count == 1 else 'boxes'}"

@@ -44,11 +44,13 @@ window.audit = (() => {
   ];
 
   return {
-    unfold() {
+    async unfold() {
       all("article details").forEach((details) => (details.open = true));
       all(".toggle-hidden").forEach((box) => box.classList.remove("toggle-hidden"));
       const style = document.head.appendChild(document.createElement("style"));
       style.textContent = "*, ::before { transition: none !important; animation: none !important; }";
+      // Long formulas are fitted in the frame after the one that unfolds them.
+      for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
     },
 
     mathematics: () => [

@@ -56,7 +56,11 @@ class Reader:
         if message.type == "error":  # a missing file is reported this way too
             self.errors.append(f"{message.text} ({message.location['url']})")
 
-    def open(self, path):
+    def open(self, path, source=None):
+        """Load a page, or other source in its place, and wait for its mathematics."""
+        if source is not None:
+            page = {"body": source, "content_type": "text/html; charset=utf-8"}
+            self.page.route(self.address + path, lambda route: route.fulfill(**page), times=1)
         self.outside.clear()
         self.errors.clear()
         self.page.goto(self.address + path)

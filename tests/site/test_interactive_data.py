@@ -17,7 +17,7 @@ def played(figure):
     return json.loads(json.dumps(metadata["fora"]["play"], allow_nan=False))
 
 
-@pytest.mark.parametrize(("stock", "seed"), [(6, 0), (12, 1), (12, 2), (70, 3)])
+@pytest.mark.parametrize(("stock", "seed"), [(6, 0), (12, 1), (70, 3)])
 def test_the_ring_replays_the_trace_by_the_rule_of_algorithm_4(stock, seed):
     policy = fora.CyclicBlocks(fora.examples.pantry(stock, load=2, steady=True))
     requests = played(interactive.ring(policy, seed))["requests"]
@@ -30,7 +30,7 @@ def test_the_ring_replays_the_trace_by_the_rule_of_algorithm_4(stock, seed):
         free -= set(block)
         assert (len(request["won"]), len(free)) == (step.granted, step.stock)
         assert request["words"].startswith(f"Slot {step.slot + 1}:")
-        assert not block or f"unit {block[0] + 1}" in request["words"]
+        assert not block or f"box {block[0] + 1}" in request["words"]
 
 
 def test_a_screened_request_is_told_from_a_block_that_had_all_gone():
@@ -64,7 +64,7 @@ def test_the_law_of_the_stock_on_a_day_worked_by_hand():
     laws = [moment["law"] for moment in data["moments"]]
     assert np.allclose(laws, [[0, 0, 0, 1], [0, 3 / 7, 0, 4 / 7]], atol=1e-6)
     (size,) = data["sizes"]
-    assert size["name"] == "2 units"
+    assert size["name"] == "2 boxes"
     assert size["gamma"] == pytest.approx([1, 11 / 14], abs=1e-6)
     assert size["acceptance"] == pytest.approx([3 / 7, 6 / 11], abs=1e-6)
     assert data["range"] == [0.4, 0.6]

@@ -1,17 +1,18 @@
 """Every page, read once in Chromium and then judged on each count."""
 
 import functools
+from collections import defaultdict
+from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import unquote, urljoin, urlsplit
 
 import pytest
 import yaml
-from bs4 import BeautifulSoup
 
 HERE = Path(__file__).parent
 DESK = {"width": 1280, "height": 800}
 PHONE = {"width": 360, "height": 740}
-COUNTS = ["outside", "errors", "mathematics", "markup", "figures", "light", "dark", "overflow"]
+AUDIT = (HERE / "audit.js").read_text(encoding="utf-8")
 
 
 def chapters(entry):
@@ -28,27 +29,33 @@ CONTENTS = yaml.safe_load((HERE.parents[1] / "_toc.yml").read_text(encoding="utf
 PAGES = [name.removesuffix(".md") + ".html" for name in chapters(CONTENTS)]
 
 
-def audit(reader, path):
-    reader.page.set_viewport_size(DESK)
-    page = reader.open(path)
-    page.evaluate((HERE / "audit.js").read_text(encoding="utf-8"))
+def audit(reader, path, window=PHONE, source=None):
+    reader.page.set_viewport_size(window)
+    page = reader.open(path, source)
+    page.evaluate(AUDIT)
     page.evaluate("audit.unfold()")
-    faults = {name: page.evaluate(f"audit.{name}()") for name in COUNTS[2:5]}
-    for theme in ("dark", "light"):
+    counts = ("mathematics", "markup", "figures", "overflow")
+    faults = {count: page.evaluate(f"audit.{count}()") for count in counts}
+    # The theme that is already on goes first, since changing it restyles every formula.
+    for theme in sorted(("light", "dark"), reverse=page.evaluate("audit.ground()") > 0.1):
         page.emulate_media(color_scheme=theme)
         page.wait_for_selector(f"html[data-theme={theme}]", state="attached")
         assert (page.evaluate("audit.ground()") < 0.1) == (theme == "dark")
         faults[theme] = page.evaluate("audit.contrast()")
-    page.set_viewport_size(PHONE)
-    for _ in range(3):  # long formulas are fitted in the frame after a resize
-        page.evaluate("new Promise(requestAnimationFrame)")
-    faults["overflow"] = page.evaluate("audit.overflow()")
     return faults | {"outside": list(reader.outside), "errors": list(reader.errors)}
 
 
 @pytest.mark.parametrize("path", [*PAGES, "search.html"])
-def test_a_page_reads_well(reader, path):
+def test_a_page_reads_well_on_a_phone(reader, path):
     assert {count: found for count, found in audit(reader, path).items() if found} == {}
+
+
+@pytest.mark.parametrize("path", [PAGES[0], "search.html?q=ring"])
+def test_the_sidebars_read_well_on_a_desk(reader, path):
+    assert {count: found for count, found in audit(reader, path, DESK).items() if found} == {}
+    assert reader.page.locator(".search-button__button:visible").count() == 1
+    assert reader.page.locator("img.logo__image:visible").evaluate("logo => logo.naturalWidth")
+    assert "2023" not in reader.page.locator(".bd-footer-content").inner_text()
 
 
 def test_the_audit_notices_each_planted_fault(reader, site):
@@ -62,13 +69,8 @@ def test_the_audit_notices_each_planted_fault(reader, site):
         <script>noSuchFunction()</script>
     """
     source = (site / path).read_text(encoding="utf-8")
-    body = source.replace("</article>", planted + "</article>")
-    reader.page.route(
-        reader.address + path,
-        lambda route: route.fulfill(body=body, content_type="text/html; charset=utf-8"),
-        times=1,
-    )
-    faults = {count: " ".join(found) for count, found in audit(reader, path).items()}
+    source = source.replace("</article>", planted + "</article>")
+    faults = {count: " ".join(found) for count, found in audit(reader, path, PHONE, source).items()}
     assert "outside-the-sub-path" in faults["outside"]
     assert "noSuchFunction" in faults["errors"]
     assert "nosuchcommand" in faults["mathematics"]
@@ -79,43 +81,41 @@ def test_the_audit_notices_each_planted_fault(reader, site):
     assert "wide" in faults["overflow"]
 
 
-@functools.cache
-def parsed(file):
-    return BeautifulSoup(file.read_text(encoding="utf-8"), "html.parser")
+class Links(HTMLParser):
+    def __init__(self, file):
+        super().__init__()
+        self.found = defaultdict(set)
+        self.feed(file.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        for name, value in attributes:
+            self.found[name].add(value)
 
 
 @functools.cache
-def anchors(file):
-    return {element["id"] for element in parsed(file).select("[id]")}
+def values(file):
+    """For each attribute in a page, such as id or href, the values it takes."""
+    return Links(file).found
 
 
 @pytest.mark.parametrize("path", PAGES)
 def test_links_and_anchors_resolve_inside_the_site(site, path):
-    links = {link["href"] for link in parsed(site / path).select("a[href], link[href]")}
-    internal = [link for link in links if not urlsplit(link).scheme]
+    internal = [link for link in values(site / path)["href"] if not urlsplit(link).scheme]
     broken = []
     for link in internal:
         target = urlsplit(urljoin(f"/sub-path/{path}", link))
         file = site / unquote(target.path).removeprefix("/sub-path/")
         if not (target.path.startswith("/sub-path/") and file.is_file()) or (
-            target.fragment and unquote(target.fragment) not in anchors(file)
+            target.fragment and unquote(target.fragment) not in values(file)["id"]
         ):
             broken.append(link)
     assert len(internal) >= len(PAGES)
     assert broken == []
 
 
-def test_the_frame_has_one_search_box_a_logo_and_no_default_footer(reader):
-    reader.page.set_viewport_size(DESK)
-    page = reader.open(PAGES[0])
-    assert page.locator(".search-button__button:visible").count() == 1
-    assert page.locator("img.logo__image:visible").evaluate("logo => logo.naturalWidth") > 0
-    assert "2023" not in page.locator(".bd-footer-content").inner_text()
-
-
 def test_the_menu_opens_on_a_phone(reader):
     reader.page.set_viewport_size(PHONE)
-    page = reader.open(PAGES[0])
+    page = reader.open("book/reference/commands.html")
     page.locator(".primary-toggle:visible").click()
-    page.locator(".bd-docs-nav a[href='calibrated.html']").click(timeout=10_000)
-    page.wait_for_url("**/calibrated.html")
+    page.locator(".bd-docs-nav a[href='rerunning.html']").click(timeout=10_000)
+    page.wait_for_url("**/rerunning.html")

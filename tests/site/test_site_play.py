@@ -39,12 +39,7 @@ def show(reader, site, page_of):
             (site / page_of["ring"]).read_text(encoding="utf-8"),
         )
         body = re.sub(r"(?s)<nav [^>]*page-toc.*?</nav>", "", body)  # its headings have gone
-        reader.page.route(
-            reader.address + page_of["ring"],
-            lambda route: route.fulfill(body=body, content_type="text/html; charset=utf-8"),
-            times=1,
-        )
-        return reader.open(page_of["ring"]).locator(".play")
+        return reader.open(page_of["ring"], body).locator(".play")
 
     yield show
     assert reader.errors == reader.outside == []
@@ -81,14 +76,14 @@ def test_every_slider_in_the_book_changes_both_panels_and_the_words(reader, page
     assert printed == (False, True)
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_without_javascript_the_still_picture_stands(new_reader, page_of, kind):
+def test_without_javascript_the_still_pictures_stand(new_reader, page_of):
     reader = new_reader(java_script_enabled=False)
-    reader.page.goto(reader.address + page_of[kind])
-    figure = reader.page.locator("figure:has(+ .fora-play)").first
-    assert figure.locator("img").bounding_box()["height"] > 100
-    expect(figure.locator("figcaption")).to_be_visible()
-    expect(reader.page.locator(".play")).to_have_count(0)
+    for kind in KINDS:
+        reader.page.goto(reader.address + page_of[kind])
+        figure = reader.page.locator("figure:has(+ .fora-play)").first
+        assert figure.locator("img").bounding_box()["height"] > 100
+        expect(figure.locator("figcaption")).to_be_visible()
+        expect(reader.page.locator(".play")).to_have_count(0)
     reader.context.close()
 
 

@@ -17,13 +17,14 @@ STATED = {
 
 
 def test_searching_for_a_theorem_leads_to_its_statement(reader):
-    page = reader.open("book/index.html")
+    page = reader.open("book/reference/commands.html")
     page.locator(".search-button__button:visible").click()
     page.keyboard.type("Theorem 5.4")
     page.keyboard.press("Enter")
     page.wait_for_url("**/search.html?*")
     first = page.locator("ul.search > li").first
     expect(first.locator("p.context")).to_contain_text("Theorem 5.4")
+    expect(first.locator("a")).to_contain_text("> Theorem 5.4")
     expect(first).not_to_contain_text("\\")
     first.locator("a").click()
     expect(page.locator(":target > .admonition-title")).to_contain_text("Theorem 5.4")
@@ -56,7 +57,7 @@ def test_a_link_from_the_scoreboard_opens_its_check(reader):
 
 
 def test_a_solution_is_folded_until_the_keyboard_opens_it(reader):
-    solution = reader.open("book/calibrated.html").locator(".solution").first
+    solution = reader.open("book/model.html").locator(".solution").first
     expect(solution.locator(".admonition-title + *").first).to_be_hidden()
     solution.locator(".toggle-button").press("Enter")
     expect(solution.locator(".admonition-title + *").first).to_be_visible()
