@@ -174,13 +174,13 @@ WRONG = {
     ),
     "a step proved for large w only": (
         "3-blocks",
-        ("given=[w <= 1]", "given=[w <= 1, 1000 * w >= 1]"),
+        ("w >= 0", "1000 * w >= 1"),
         {"induction": 0, "strongest": 3},
         "where it is false",
     ),
     "a proof of something else": (
         "3-blocks",
-        instead("prove_step(g)", "return prove(w >= w**2, given=[w <= 1])"),
+        instead("prove_step(g)", "return prove(w >= w**2, given=[w >= 0, w <= 1])"),
         {"induction": 0},
         "You proved the step for g = 2*A + 1, where it is false",
     ),
@@ -250,6 +250,18 @@ def test_a_wrong_answer_earns_the_part_it_deserves_and_is_told_why(mistake):
     points, messages = mark(name, expected, *change)
     assert points == expected
     assert reason in messages
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "(1 - w) / g <= 1 / g.subs(A, A + w)",
+        "sp.expand(g - (1 - w) * g.subs(A, A + w)) >= 0",
+    ],
+)
+def test_the_induction_step_may_be_written_in_other_ways(claim):
+    ours = "(1 - w) * g.subs(A, A + w) <= g"
+    assert mark("3-blocks", ["induction"], ours, claim) == ({"induction": 4}, "")
 
 
 def test_every_students_food_bank_suits_the_numbers_that_the_checks_assume():

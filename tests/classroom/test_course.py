@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 import sys
 
@@ -131,6 +132,8 @@ def test_nbgraders_own_commands_work_in_the_course(course):
         subprocess.run(command, cwd=course, check=True, capture_output=True)
 
     hand_in(course, "007", solved(course, "007", halve="halve = abs"))
+    hand_in(course, "007", b"2030-01-01 12:00:00 UTC", "quiz/timestamp.txt")  # as collect does
+    hand_in(course, "007", b"abc", "quiz/submission_secret.txt")
     released = snapshot(course / "release")
     nbgrader("generate_assignment", "quiz", "--force")
     assert snapshot(course / "release") == released
@@ -145,6 +148,10 @@ def test_nbgraders_own_commands_work_in_the_course(course):
     assert fora("grade", course) == 0
     assert feedback(course, "007") == page
     assert [row["points"] for row in rows_of(course, "007").values()] == ["2", "0", "1.5"]
+    if os.name == "posix":  # nbgrader has no exchange on Windows
+        (course / "exchange").mkdir()
+        nbgrader("release_feedback", "quiz", f"--Exchange.root={course / 'exchange'}")
+        assert page.encode() in snapshot(course / "exchange").values()
     nbgrader("export", "--to", "export.csv")
     exported = csv.DictReader((course / "export.csv").read_text(encoding="utf-8").splitlines())
     assert {row["student_id"]: row["score"] for row in exported} == {"007": "3.5", "s002": "0.0"}

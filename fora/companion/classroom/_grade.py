@@ -1,6 +1,7 @@
 """`fora grade`: nbgrader's autograder, one student at a time, then feedback and the sheets."""
 
 import contextlib
+import secrets
 from pathlib import Path
 
 import nbformat
@@ -24,7 +25,8 @@ from fora.companion.classroom._submissions import (
     find_submissions,
 )
 
-_STAMP = "timestamp.txt"  # nbgrader's exchange records the time of handing in here
+# nbgrader's exchange puts these beside a notebook.
+_STAMP, _SECRET = "timestamp.txt", "submission_secret.txt"
 
 
 def grade(root: Path, force: bool = False) -> None:
@@ -198,9 +200,12 @@ def _publish(course: Course, student: str, name: str, ran: bool, notes: list[str
     folder = f"feedback/{student}/{name}"
     page = feedback_page(result, original, graded)
     course.replace(f"{folder}/{name}.html", page.encode("utf-8", "replace"))
-    stamp = _graded_path(course, student, name).with_name(_STAMP)
-    if stamp.exists():  # nbgrader release_feedback looks for it
-        write(course.root / folder / _STAMP, stamp.read_bytes())
+    # `nbgrader release_feedback` stops at a page without these, even if no notebook came.
+    if any(course.root.glob(f"submitted/*/{name}/{_SECRET}")):
+        theirs = {path.name: path for path in files_of(course.root / "submitted" / student / name)}
+        for file, otherwise in {_STAMP: b"", _SECRET: secrets.token_hex().encode()}.items():
+            content = theirs[file].read_bytes() if file in theirs else otherwise
+            write(course.root / folder / file, content)
     return result
 
 
