@@ -20,7 +20,7 @@ lint: .venv/has-test
 
 # The notebooks are made once, so that your edits stay. Delete the folder to start afresh.
 lab: .venv/has-lab
-	test -f notebooks/index.ipynb || $(BIN)/python -m fora run --output notebooks
+	test -d notebooks || $(BIN)/python -m fora run --output notebooks
 	PATH="$$PWD/$(BIN):$$PATH" jupyter-lab notebooks
 
 bench: .venv/has-bench

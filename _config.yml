@@ -11,7 +11,7 @@ repository:
 # The rows of the scoreboard. The build fails if no chapter checks one of them.
 fora:
   claims:
-    Section 1.2: Fairness is measured by expected fill ratios, for good reasons.
+    Section 1.2: The ratio of expectations avoids the faults of two other measures.
     Lemma 4.2: A guarantee for each arrival is one for each group.
     Theorem 4.3: The calibrated policy gives every arrival the share $1/(1+R)$.
     Theorem 4.5: With priorities it guarantees $1/(1+R_\beta)$.

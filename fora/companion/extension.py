@@ -11,7 +11,6 @@ from docutils import nodes
 from myst_nb.core.read import read_myst_markdown_notebook
 from sphinx.application import Sphinx
 from sphinx.config import Config
-from sphinx.errors import SphinxError
 
 from fora.companion import manual, pages, printed, scoreboard
 from fora.companion.book import Book
@@ -26,10 +25,6 @@ def read_page(text: str) -> nbformat.NotebookNode:
     if text.startswith('{\n "cells"'):
         return nbformat.reads(text, as_version=4)
     return read_myst_markdown_notebook(text, add_source_map=True)
-
-
-class _ChapterError(SphinxError):
-    category = "The book did not run"
 
 
 @dataclass
@@ -47,7 +42,8 @@ class _Build:
         try:
             self.runs = {run.chapter.document: run for run in runs_for(self.book)}
         except ValueError as error:
-            raise _ChapterError(str(error)) from None
+            # Jupyter Book would bury any other exception under its traceback.
+            raise SystemExit(f"fora: {error}") from None
 
     def outdated(self, app: Sphinx, *_: Any) -> set[str]:
         # An edit to fora changes a page without touching its source.

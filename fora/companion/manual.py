@@ -47,7 +47,7 @@ def _command(parser: argparse.ArgumentParser) -> str:
 
 
 def _invocation(action: argparse.Action) -> str:
-    names = action.metavar or action.dest.upper()
+    names = action.metavar or "/".join(map(str, action.choices or [action.dest.upper()]))
     value = "" if action.nargs == 0 else names if isinstance(names, str) else " ".join(names)
     return f"{', '.join(action.option_strings)} {value}".strip()
 

@@ -26,7 +26,7 @@ _BREAKS = re.compile(rf"^(?={EXERCISE} \d|{SOLUTION}$)|^({SOLUTION_END})", re.MU
 
 def write_notebook(run: Run, book: Book, folder: Path) -> Path:
     """Write the chapter's notebook into the folder, whole or not at all, and return its path."""
-    text = nbformat.writes(_notebook(run, book)) + "\n"
+    text = nbformat.writes(plain_notebook(run, book)) + "\n"
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{run.chapter.name}.ipynb"
     draft = folder / f".{path.name}.{os.getpid()}"
@@ -38,7 +38,8 @@ def write_notebook(run: Run, book: Book, folder: Path) -> Path:
     return path
 
 
-def _notebook(run: Run, book: Book) -> NotebookNode:
+def plain_notebook(run: Run, book: Book) -> NotebookNode:
+    """The chapter without MyST. A ValueError names whatever Jupyter would show raw."""
     translator = Translator(book, run.chapter)
     executed = list(run.notebook.cells)
     # A silent cell at the end only supplies the prose with its numbers, and that is done.

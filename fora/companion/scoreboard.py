@@ -105,5 +105,5 @@ def _evidence(rows: Mapping[str, Sequence[dict[str, Any]]]) -> str:
     return table(
         ["Claim", *(kind.capitalize() for kind in _KINDS)],
         [[name, *(cell(records, kind) for kind in _KINDS)] for name, records in rows.items()],
-        widths=[44, 14, 14, 14, 14],
+        widths=[38, 17, 17, 14, 14],
     ).replace(":header-rows:", ":class: scoreboard\n:header-rows:")

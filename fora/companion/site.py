@@ -10,6 +10,7 @@ from pathlib import Path
 
 from fora.companion import pdf as tex
 from fora.companion.book import Book
+from fora.companion.notebooks import plain_notebook
 from fora.companion.runner import Run, run_chapters
 from fora.companion.scoreboard import require_evidence
 
@@ -22,9 +23,10 @@ def runs_for(book: Book) -> list[Run]:
     """The book's executed chapters: those handed over by `fora build`, or else fresh ones."""
     if handed_over := os.environ.get(_RUNS):
         return pickle.loads(Path(handed_over).read_bytes())
-    book.address  # noqa: B018 (a bad address is refused before the wait)
     runs = run_chapters(book.chapters)
     require_evidence(book, runs)
+    for run in runs:
+        plain_notebook(run, book)  # so that a refusal comes before Sphinx has written anything
     return runs
 
 

@@ -107,16 +107,21 @@ def test_plain_jupyter_book_gives_the_same_site(built, copy):
     assert (copy / "_build/claims.json").read_bytes() == ours["claims.json"]
 
 
-def test_plain_jupyter_book_fails_on_a_warning(copy):
-    tiny_book(copy, sample=SAMPLE + "\n[a](#nowhere)\n")
+@pytest.mark.parametrize(
+    "text", [SAMPLE + "\n[a](#nowhere)\n", chapter("1 / 0")], ids=["link", "cell"]
+)
+def test_plain_jupyter_book_fails_and_names_the_chapter(copy, text):
+    tiny_book(copy, sample=text)
     result = jupyter_book(copy)
-    assert result.returncode == 1 and "sample.md" in result.stderr
+    assert result.returncode == 1
+    assert "sample" in result.stderr and "Traceback" not in result.stderr
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
         ({"sample": SAMPLE.replace("stock + stock", "stock")}, "sample, cell at line 41: Check"),
+        ({"sample": SAMPLE + "\n{sub}`2`"}, "sample: a notebook cannot show the role {sub}"),
         ({"claims": ["Theorem 4.3", "Lemma 5.1"]}, "scoreboard: no chapter checks Lemma 5.1"),
         (
             {
@@ -126,7 +131,7 @@ def test_plain_jupyter_book_fails_on_a_warning(copy):
             "Sphinx found the problems above in notes, loud",
         ),
     ],
-    ids=["check", "empty row", "warnings"],
+    ids=["check", "role", "empty row", "warnings"],
 )
 def test_a_failed_build_names_the_page_and_keeps_the_last_site(copy, capsys, change, message):
     before = files(copy / "_build")

@@ -26,6 +26,16 @@ RESULTS = {
 }
 RAW = re.compile(r"\{[\w:-]+\}`|[`:]{3,}\{|^:::|^\(\S+\)=|\{\{ \w+ \}\}|\]\((?!http)|<!--", re.M)
 EXTRAS = "docutils jupyter_book jupytext myst_nb nbgrader papermill pybtex pytest sphinx yaml"
+WITHOUT_EXTRAS = f"""
+import sys
+
+class Absent:
+    def find_spec(name, *_):
+        if name in {EXTRAS.split()}:
+            raise ModuleNotFoundError(name)
+
+sys.meta_path.insert(0, Absent)
+"""
 
 
 def page(site, path):
@@ -90,8 +100,7 @@ def test_a_download_runs_alone_and_repeats_the_sites_checks(site, name, tmp_path
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
     monkeypatch.delenv("MPLBACKEND", raising=False)
     notebook = download(site, name)
-    bar = f"import sys; sys.modules.update(dict.fromkeys({EXTRAS.split()}))"
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(bar))
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(WITHOUT_EXTRAS))
     manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     client = NotebookClient(notebook, km=manager, shutdown_kernel="immediate")
     client.execute(cwd=tmp_path, cleanup_kc=True)
