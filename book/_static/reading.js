@@ -68,14 +68,13 @@ if (typeof Search !== "undefined") {
   };
 
   // Search quotes a page's source text, in which a formula is raw TeX and folded code is noise.
-  const toText = Search.htmlToText;
   Search.htmlToText = (source, anchor) => {
     const page = new DOMParser().parseFromString(source, "text/html");
-    page.querySelectorAll("article details.hide, .notebook-links, .onlyprint").forEach((noise) => noise.remove());
+    page.querySelectorAll("details.hide, .notebook-links, .headerlink, script").forEach((noise) => noise.remove());
     for (const formula of page.querySelectorAll(".math")) {
       const tex = formula.textContent.trim().slice(2, -2);
       formula.textContent = /[\\{^_]/.test(tex) ? " … " : tex;
     }
-    return toText(page.documentElement.outerHTML, anchor);
+    return (page.getElementById(anchor?.slice(1)) ?? page.querySelector("article"))?.textContent ?? "";
   };
 }

@@ -36,7 +36,8 @@ def audit(reader, path, window=PHONE, source=None):
     page.evaluate("audit.unfold()")
     counts = ("mathematics", "markup", "figures", "overflow")
     faults = {count: page.evaluate(f"audit.{count}()") for count in counts}
-    # The theme that is already on goes first, since changing it restyles every formula.
+    # Restyling is slow, so glyphs, which only inherit, go, and the theme that is on comes first.
+    page.evaluate("document.querySelectorAll('mjx-container > *').forEach(part => part.remove())")
     for theme in sorted(("light", "dark"), reverse=page.evaluate("audit.ground()") > 0.1):
         page.emulate_media(color_scheme=theme)
         page.wait_for_selector(f"html[data-theme={theme}]", state="attached")
