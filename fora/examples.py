@@ -120,7 +120,7 @@ def full_support(
         raise ValueError(f"lambda must be at most (slots - rho) / Gamma = {most:.4g}")
     p = np.full((len(beta), stock), lam / Fraction(slots), dtype=object)
     p[beta.index(max(beta)), -1] = (rho - lam * weight) / slots
-    return Instance.stationary(stock, slots, p, priorities)
+    return Instance.stationary(stock, slots, p, priorities, _numbered(len(beta)))
 
 
 def one_each(stock: int, slots: int) -> Instance:
@@ -128,14 +128,19 @@ def one_each(stock: int, slots: int) -> Instance:
     slots = whole(slots, "slots")
     p = _no_arrivals(slots, slots, _over_half(stock, least=2))
     p[range(slots), range(slots), -1] = Fraction(1)
-    return Instance(stock, p)
+    return Instance(stock, p, groups=_numbered(slots))
 
 
 def two_halves(stock: int) -> Instance:
     """Example 6.4: one group asks twice for K/2 + 1 units. K = 1/eps is even and at least 4."""
     p = _no_arrivals(1, 2, _over_half(stock, least=4))
     p[0, :, -1] = Fraction(1)
-    return Instance(stock, p)
+    return Instance(stock, p, groups=_numbered(1))
+
+
+def _numbered(count: int) -> list[str]:
+    """Names that count from 1, as the paper does."""
+    return [f"Group {i + 1}" for i in range(count)]
 
 
 def _over_half(stock: int, least: int) -> int:

@@ -29,14 +29,14 @@ class Instance(Tabular):
 
     Parameters
     ----------
-    stock
+    stock : int
         The number of units, K.
-    arrivals
+    arrivals : array
         ``arrivals[i, t, j - 1]`` is the chance that slot t brings a request from group i for j
         units. The last axis may stop at the largest size. A slot holds at most one request.
-    priorities
+    priorities : sequence, optional
         One weight in (0, 1] for each group, the largest being 1. All 1 if left out.
-    groups
+    groups : sequence of str, optional
         The groups' names.
 
     Notes
