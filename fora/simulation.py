@@ -17,7 +17,7 @@ from fora.evaluation import Outcome, instance_of, least_share, ratio
 from fora.policies.base import Policy
 from fora.tables import Table, cell
 
-_BATCH = 16_384  # episodes played side by side: their state fits in the processor's cache
+_BATCH = 65_536  # episodes played side by side: enough to hide numpy's cost for each call
 _BATCH_WORDS = 4_000_000  # fewer episodes when each has many groups or a long ring
 
 
@@ -174,7 +174,7 @@ def _end(a: Array, d: Array | float, aa: Array, ad: Array, dd: Array | float, z:
     """The point `z` standard errors from sum(A) / sum(D), where 0 <= A <= D.
 
     It is the further out of the delta method's end and Wilson's. The first alone collapses when
-    every episode so far looks alike, and the second alone is too tight when A varies in small steps.
+    all episodes look alike, and the second alone is too tight when A varies in small steps.
     """
     d = np.asarray(d)
     share = ratio(a, d)

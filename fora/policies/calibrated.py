@@ -74,7 +74,8 @@ class Calibrated(Policy):
         _, slot, group, size, stock = requests
         priorities, acceptance = self._coins
         # Two independent coins that must both land heads are one coin with the product's chance.
-        chance = priorities.take(group) * acceptance.take(slot * self.instance.stock + size - 1)
+        chance = acceptance.take(slot * self.instance.stock + size - 1)
+        chance *= priorities.take(group)
         return np.minimum(stock, size) * (rng.random(len(size)) < chance)
 
     def _expected_grants(self) -> Array:

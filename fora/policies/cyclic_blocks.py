@@ -5,6 +5,8 @@ import numpy as np
 from fora._numbers import Array
 from fora.policies.base import Policy, Requests
 
+_ONES = np.array([2**bits - 1 for bits in range(65)], dtype=np.uint64)
+
 
 class Ring:
     """Which units are still free in each episode, a bit for each unit.
@@ -40,11 +42,14 @@ class Ring:
     def _claim_within_word(self, episode: Array, unit: Array, size: Array) -> tuple[Array, Array]:
         offset = unit & 63
         piece = np.minimum(size, np.minimum(64 - offset, self._stock - unit))
-        block = ((1 << piece.astype(np.uint64)) - 1) << offset.astype(np.uint64)
+        block = _ONES.take(piece)
+        block <<= offset.astype(np.uint64)
         word = (episode * self._width + (unit >> 6)).astype(np.intp)
         before = self._taken.take(word)
-        self._taken[word] = after = before | block
-        return np.bitwise_count(after ^ before).astype(np.int32), piece
+        block |= before
+        self._taken[word] = block
+        block ^= before
+        return np.bitwise_count(block).astype(np.int32), piece
 
 
 class CyclicBlocks(Policy):
@@ -67,9 +72,11 @@ class CyclicBlocks(Policy):
         return Ring(episodes, self.instance.stock)
 
     def grant(self, requests: Requests, memory: Ring, rng: np.random.Generator) -> Array:
-        day, count = self.instance, len(requests.size)
-        passed = rng.random(count) < np.asarray(day.priorities, float).take(requests.group)
-        start = rng.integers(day.stock, size=count, dtype=np.int32)
+        # One draw serves twice: given that u < beta, u / beta is uniform again.
+        stock = self.instance.stock
+        spin = rng.random(len(requests.size))
+        spin *= (stock / np.asarray(self.instance.priorities, float)).take(requests.group)
+        passed, start = spin < stock, spin.clip(0, stock - 1, out=spin).astype(np.int32)
         return memory.claim(requests.episode, start, requests.size * passed)
 
     def _expected_grants(self) -> Array:

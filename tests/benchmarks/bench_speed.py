@@ -1,6 +1,7 @@
 """Each piece of work beside its baseline. The two must agree before a time is reported."""
 
 import random
+import warnings
 from bisect import bisect
 from itertools import accumulate
 
@@ -107,7 +108,8 @@ def backward_induction():
     ]
     states, actions, rewards, left = map(np.array, zip(*pairs, strict=True))
     moves = sparse.kron(sparse.eye(day.stock + 1), chances[None], format="csr")[left]
-    problem = DiscreteDP(rewards, moves, 1, states, actions)
+    with warnings.catch_warnings(action="ignore"):  # it warns about not discounting
+        problem = DiscreteDP(rewards, moves, 1, states, actions)
     solve(problem, 2)
     slow, (values, _) = timed(lambda: solve(problem, day.slots), 3)
     fast, (earned, _) = timed(lambda: PartialFills(day).best(prices[:, None]), 50)
