@@ -16,14 +16,14 @@ CALIBRATED, CYCLIC = "policies/calibrated.py", "policies/cyclic_blocks.py"
 ERRORS = {
     "no screening before the coin": (
         "calibrated", "Theorem 4.5", CALIBRATED,
-        "priorities.take(group) * acceptance", "acceptance",
+        "chance *= priorities.take(group)", "pass",
     ),
     "R in place of R_beta": (
         "calibrated", "Theorem 4.5", CALIBRATED,
         "1 / (1 + day.load)", "1 / (1 + sum(day.expected_demand) / day.stock)",
     ),
     "1/R in place of 1/(1 + R)": (
-        "calibrated", "Theorem 4.3", CALIBRATED, "1 / (1 + day.load)", "1 / day.load",
+        "gamma-table", "Proposition A.1", CALIBRATED, "1 / (1 + day.load)", "1 / day.load",
     ),
     "gamma one slot late": (
         "gamma-table", "Proposition A.1", CALIBRATED,
@@ -41,14 +41,16 @@ ERRORS = {
         "self.start = start", "size = np.minimum(size, self._stock - start); self.start = start",
     ),
     "a fixed start": (
-        "cyclic-blocks", "Theorem 5.3", CYCLIC, "requests.episode, start,", "requests.episode, 0 * start,",
+        "cyclic-blocks", "Theorem 5.3", CYCLIC,
+        "requests.episode, start,", "requests.episode, 0 * start,",
     ),
     "T - 1 in the exponent": (
-        "cyclic-blocks", "Lemma 5.2|Theorem 5.3", "bounds.py",
+        "cyclic-blocks", "Section 5", "bounds.py",
         "(1 - load / slots) ** slots", "(1 - load / slots) ** (slots - 1)",
     ),
     "a power bound without its range": (
-        "cyclic-blocks", "Theorem 5.3", None, "exp(-x),\n    given=[x <= T]", "exp(-x),\n    given=[]",
+        "cyclic-blocks", "Theorem 5.3", None,
+        "exp(-x),\n    given=[x <= T]", "exp(-x),\n    given=[]",
     ),
     "Example 4.6 forgets the priorities": (
         "time-varying-limit", "Example 4.6", "examples.py",
