@@ -2,7 +2,9 @@
 
 import argparse
 import io
+import os
 import sys
+import sysconfig
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -29,13 +31,27 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             # A terminal that cannot show a name should not stop the command.
             stream.reconfigure(errors="backslashreplace")
+    _reach_own_scripts()
     parser, _ = command_parsers()
     arguments = parser.parse_args(argv)
     try:
-        return arguments.action(arguments) or 0
+        status = arguments.action(arguments) or 0
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # The reader, `head` say, has left. Without this, Python complains again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except (ValueError, OSError) as error:
         print("fora:", " ".join(str(error).splitlines()), file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("fora: interrupted", file=sys.stderr)
         return 130
+
+
+def _reach_own_scripts() -> None:
+    """nbgrader runs `alembic` by name, which must work in an environment that is not activated."""
+    scripts, path = sysconfig.get_path("scripts"), os.get_exec_path()
+    if scripts not in path:
+        os.environ["PATH"] = os.pathsep.join([scripts, *path])

@@ -1,6 +1,7 @@
 import json
 import os
 import random
+import subprocess
 import sys
 
 import nbformat
@@ -147,3 +148,11 @@ def test_a_missing_extra_says_how_to_install_it(book, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "papermill", None)
     line = refusal(capsys)
     assert "needs the 'book' extra (papermill is missing)" in line and "pip install" in line
+
+
+def test_a_closed_pipe_is_no_error_to_report(book):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "fora", "run", "--list"]
+    with open(writing, "wb") as pipe:
+        assert subprocess.run(command, stdout=pipe, stderr=subprocess.PIPE).stderr == b""
