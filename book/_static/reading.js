@@ -25,7 +25,7 @@ function fitFormulas() {
     if (room[n] < 1) display.style.fontSize = `${Math.max(0.98 * room[n], 0.72)}em`;
   });
 
-  const formulas = [...document.querySelectorAll("article span.math")];
+  const formulas = [...document.querySelectorAll("article span.math:not(table *)")]; // tables scroll
   const long = formulas.map((formula) => {
     const line = formula.closest("p, li, summary, dd, div");
     const width = formula.querySelector("mjx-math")?.getBoundingClientRect().width ?? 0;

@@ -87,7 +87,9 @@ window.audit = (() => {
         if (/auto|scroll/.test(overflowX) || element.matches("mjx-math")) return;
         for (const child of element.children) visit(child, overflowX === "visible" ? edge : right);
       })(document.querySelector(BODY), width);
-      return faults;
+      // Nobody would think to scroll a formula inside a narrow cell.
+      const squeezed = (formula) => formula.clientWidth < Math.min(formula.scrollWidth, width / 2);
+      return [...faults, ...all("article span.math").filter(squeezed).map(brief)];
     },
 
     /** Text under WCAG's ratio of 4.5 to 1. */
