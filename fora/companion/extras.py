@@ -23,5 +23,6 @@ def _advice(extra: str) -> str:
         return f'in a clone of the project, run: python -m pip install -e ".[{extra}]"'
     url = origin["url"]
     if vcs := origin.get("vcs_info"):
+        url = url.replace("file:///", "file://localhost/")  # older pips insist on a host here
         url = f"{vcs['vcs']}+{url}@{vcs['commit_id']}"
     return f'run: python -m pip install "fora-iu[{extra}] @ {url}"'

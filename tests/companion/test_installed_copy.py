@@ -1,6 +1,7 @@
 """fora installed outside the checkout. Its dependencies are borrowed, so nothing is downloaded."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -81,5 +82,5 @@ def test_an_installed_copy_runs_and_builds_its_own_book(origin, repository, whee
         if (folder := Path(sysconfig.get_path("purelib"), name)).exists():
             (packages / name).symlink_to(folder)
     (line,) = fora("build", cwd=work, python=python).stderr.splitlines()
-    url = wheel.as_uri() if origin == "wheel" else source
-    assert f'pip install "fora-iu[book] @ {url}' in line
+    advised = re.search(r'pip install "(fora-iu\[book\] @ .+)"', line)[1]
+    pip("install", *OFFLINE, "--dry-run", "--ignore-installed", advised)
