@@ -32,7 +32,7 @@ class Sampler:
         cell = digits >> (16 - self._bits)
         if row is not None:
             cell = (row << self._bits) + cell
-        drawn = self._table.take(cell)
+        drawn = self._table.take(cell, mode="wrap")
         (unsure,) = (drawn < 0).nonzero()
         if len(unsure):
             corner = cell[unsure].astype(float)

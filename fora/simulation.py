@@ -17,7 +17,7 @@ from fora.evaluation import Outcome, instance_of, least_share, ratio
 from fora.policies.base import Policy
 from fora.tables import Table, cell
 
-_BATCH = 65_536  # episodes played side by side: enough to hide numpy's cost for each call
+_BATCH = 32_768  # episodes side by side: enough to hide numpy's overhead, few enough for the cache
 _BATCH_WORDS = 4_000_000  # fewer episodes when each has many groups or a long ring
 
 

@@ -16,7 +16,7 @@ CALIBRATED, CYCLIC = "policies/calibrated.py", "policies/cyclic_blocks.py"
 ERRORS = {
     "no screening before the coin": (
         "calibrated", "Theorem 4.5", CALIBRATED,
-        "chance *= priorities.take(group)", "pass",
+        "chance *= self._priority(group)", "pass",
     ),
     "R in place of R_beta": (
         "calibrated", "Theorem 4.5", CALIBRATED,

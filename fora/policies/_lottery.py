@@ -13,7 +13,7 @@ GOAL = 2e-7  # the gap at which a pass stops
 MAX_ROUNDS = 2_000
 _TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 # Nearly equal plans can defeat the tight tolerances, so there are looser ways to fall back on.
-_ATTEMPTS = [{"options": {"presolve": False, **_TIGHT}}, {}, {"method": "highs-ipm"}]
+_ATTEMPTS: list[dict] = [{"options": {"presolve": False, **_TIGHT}}, {}, {"method": "highs-ipm"}]
 
 
 def pool_size(groups: int, batch: int) -> int:
@@ -59,8 +59,10 @@ class Search:
         return prices
 
     def fairest(self) -> Mix:
-        """Maximise the least share. The search starts from equal prices: first come."""
-        return self._improve(self._claims / self._claims.sum(), None, None)
+        """Maximise the least share. The search starts from prices that are nearly equal."""
+        noise = self._rng.standard_normal((self._batch, len(self._claims)))
+        trials = self._claims * np.exp(np.linspace(0, 0.3, self._batch)[:, None] * noise)
+        return self._improve(trials / trials.sum(axis=1, keepdims=True), None, None)
 
     def fullest(self, fairest: Mix) -> Mix:
         """Keep that fairness, and maximise the part of the stock that is handed out."""
@@ -69,11 +71,12 @@ class Search:
         if (spare < 5 * GOAL * fairest.duals).all():
             return replace(fairest, value=0, bound=0)
         floor = max(min(fairest.value, 1) - 1e-9, 0)
-        return self._improve(0 * self._claims, floor, replace(fairest, value=0, bound=1))
+        return self._improve(0 * self._claims[None], floor, replace(fairest, value=0, bound=1))
 
-    def _improve(self, centre: Array, floor: float | None, mix: Mix | None) -> Mix:
-        """One pass. If its LP fails, the last good mix stands, with its gap still open."""
-        bound, trials = np.inf, centre[None]
+    def _improve(self, trials: Array, floor: float | None, mix: Mix | None) -> Mix:
+        """One pass. If it stalls or its LP fails, the last mix stands, with its gap still open."""
+        bound, centre, gaps = np.inf, trials[0], []
+        patience = 20 + 10 * len(centre)
         for round_ in range(MAX_ROUNDS):
             bounds = self._add_plans(trials, floor)
             if bounds.min() < bound:
@@ -83,14 +86,16 @@ class Search:
             weights, value, duals = solution
             used = weights.nonzero()[0]
             mix = Mix(weights[used], [self._plans[k] for k in used], value, bound, centre)
-            self._report(min(bound, 1) - value)
-            if min(bound, 1) - value <= GOAL:
+            gaps.append(min(bound, 1) - value)
+            self._report(gaps[-1])
+            stalled = len(gaps) > patience and gaps[-1] > gaps[-patience] - 1e-12
+            if gaps[-1] <= GOAL or stalled:
                 break
             self._prune(weights, duals, floor)
             trials = self._trials(centre, duals, round_)
             if floor is None:
                 trials /= trials.sum(axis=1, keepdims=True)
-        assert mix is not None, "the first LP has one plan, and cannot fail"
+        assert mix is not None, "any lottery is feasible in the first pass"
         return mix
 
     def _trials(self, centre: Array, duals: Array, round_: int) -> Array:

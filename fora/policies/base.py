@@ -54,6 +54,11 @@ class Policy:
         """``[i, t, j - 1]``: the units that this request gets on average, should it arrive."""
         raise NotImplementedError
 
+    def _priority(self, group: Array) -> Array | float:
+        """Each request's priority, or a plain 1 where there is nothing to screen."""
+        priorities = np.asarray(self.instance.priorities, float)
+        return 1.0 if priorities.min() == 1 else priorities.take(group, mode="wrap")
+
     def __repr__(self) -> str:
         return f"<{self.name}: stock {self.instance.stock}, slots {self.instance.slots}>"
 
@@ -114,7 +119,8 @@ def lawful(grants: Any, requests: Requests) -> Array:
     if granted.dtype.kind not in "biu":
         units = granted.astype(float)
         refuse(units != np.floor(units), "fractional, not a whole number of units")
-    refuse(granted < 0, "negative")
-    refuse(granted > requests.size, "above the request")
-    refuse(granted > requests.stock, "above the stock")
+    if granted.min(initial=0) < 0 or (granted > np.minimum(requests.size, requests.stock)).any():
+        refuse(granted < 0, "negative")
+        refuse(granted > requests.size, "above the request")
+        refuse(granted > requests.stock, "above the stock")
     return granted.astype(np.int32, copy=False)

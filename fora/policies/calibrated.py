@@ -67,15 +67,14 @@ class Calibrated(Policy):
         return frozen(np.maximum(law, 0 * ends))
 
     @cached_property
-    def _coins(self) -> tuple[Array, Array]:
-        return np.asarray(self.instance.priorities, float), np.asarray(self.acceptance, float)
+    def _coins(self) -> Array:
+        return np.asarray(self.acceptance, float)
 
     def grant(self, requests: Requests, memory: Any, rng: np.random.Generator) -> Array:
         _, slot, group, size, stock = requests
-        priorities, acceptance = self._coins
         # Two independent coins that must both land heads are one coin with the product's chance.
-        chance = acceptance.take(slot * self.instance.stock + size - 1)
-        chance *= priorities.take(group)
+        chance = self._coins.take(slot * self.instance.stock + size - 1)
+        chance *= self._priority(group)
         return np.minimum(stock, size) * (rng.random(len(size)) < chance)
 
     def _expected_grants(self) -> Array:

@@ -5,8 +5,6 @@ import numpy as np
 from fora._numbers import Array
 from fora.policies.base import Policy, Requests
 
-_ONES = np.array([2**bits - 1 for bits in range(65)], dtype=np.uint64)
-
 
 class Ring:
     """Which units are still free in each episode, a bit for each unit.
@@ -42,10 +40,10 @@ class Ring:
     def _claim_within_word(self, episode: Array, unit: Array, size: Array) -> tuple[Array, Array]:
         offset = unit & 63
         piece = np.minimum(size, np.minimum(64 - offset, self._stock - unit))
-        block = _ONES.take(piece)
+        block = (1 << piece.astype(np.uint64)) - 1
         block <<= offset.astype(np.uint64)
         word = (episode * self._width + (unit >> 6)).astype(np.intp)
-        before = self._taken.take(word)
+        before = self._taken.take(word, mode="wrap")
         block |= before
         self._taken[word] = block
         block ^= before
@@ -75,7 +73,7 @@ class CyclicBlocks(Policy):
         # One draw serves twice: given that u < beta, u / beta is uniform again.
         stock = self.instance.stock
         spin = rng.random(len(requests.size))
-        spin *= (stock / np.asarray(self.instance.priorities, float)).take(requests.group)
+        spin *= stock / self._priority(requests.group)
         passed, start = spin < stock, spin.clip(0, stock - 1, out=spin).astype(np.int32)
         return memory.claim(requests.episode, start, requests.size * passed)
 

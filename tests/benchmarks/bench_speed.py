@@ -19,7 +19,7 @@ def row(work, baseline, ours, target):
     ratio = baseline / ours
     verdict = "met" if ratio >= target else "**missed**"
     print(
-        f"| {work} | {duration(baseline)} | {duration(ours)} | {ratio:,.0f}× "
+        f"| {work} | {duration(baseline)} | {duration(ours)} | {ratio:,.{int(ratio < 100)}f}× "
         f"| {target:,}×, {verdict} |",
         flush=True,
     )
@@ -62,7 +62,7 @@ def plain_loop(policy, episodes, seed):
                 if (u := draw()) < busy:
                     i, j, ones, beta = kinds[bisect(ends, u)]
                     asked[i] += j
-                    if draw() < beta:
+                    if beta == 1 or draw() < beta:
                         block = ones << int(draw() * stock)
                         won = free & (block | block >> stock)
                         free ^= won
@@ -70,18 +70,23 @@ def plain_loop(policy, episodes, seed):
     return np.array(received) / episodes
 
 
-def simulation(kind):
-    policy, few, many = kind(workload(5, 200, 200, 10)), 20_000, 400_000
-    slow, means = timed(lambda: plain_loop(policy, few, seed=1))
-    fast, run = timed(lambda: fora.simulate(policy, many, seed=1, progress=False))
+def simulation(kind, lowest):
+    policy, few, many = kind(workload(5, 200, 200, 10, lowest=lowest)), 10_000, 250_000
+    slow = fast = float("inf")
+    for _ in range(15):  # in turns, so that a busy moment slows both
+        seconds, means = timed(lambda: plain_loop(policy, few, seed=1), 1)
+        slow = min(slow, seconds)
+        seconds, run = timed(lambda: fora.simulate(policy, many, seed=1, progress=False), 1)
+        fast = min(fast, seconds)
     # Six standard errors: a false alarm about once in a hundred million runs.
     assert (abs(means - run.allocated) < 6 * run.spread * np.sqrt(1 / few + 1 / many)).all()
-    row(f"Simulating `{kind.__name__}`, a day", slow / few, fast / many, 20)
+    which = "equal priorities" if lowest == 1 else "with screening"
+    row(f"A day of `{kind.__name__}`, {which}", slow / few, fast / many, 20)
 
 
 def optimal():
     day = workload(3, 40, 30, 5, stationary=False)
-    fast, policy = timed(lambda: fora.Optimal(day), 20)
+    fast, policy = timed(lambda: fora.Optimal(day), 100)
     lp = oracles.full_lp(day)
     interior, result = timed(lambda: linprog(**lp, method="highs-ipm"), 1)
     assert abs(-result.fun - fora.evaluate(policy).fairness) < 1e-6
@@ -120,7 +125,8 @@ def backward_induction():
 def main():
     print("| Work | Baseline | `fora` | Speed-up | Target |\n|---|--:|--:|--:|---|")
     gamma_table()
-    simulation(fora.Calibrated)
-    simulation(fora.CyclicBlocks)
+    for lowest in (1, 0.5):
+        simulation(fora.Calibrated, lowest)
+        simulation(fora.CyclicBlocks, lowest)
     optimal()
     backward_induction()

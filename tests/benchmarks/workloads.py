@@ -7,12 +7,12 @@ import numpy as np
 import fora
 
 
-def workload(groups, slots, stock, sizes, load=1.5, stationary=True, seed=0):
-    """Random chances for every group and size, with priorities from 0.5 to 1, at a given load."""
-    rng = np.random.default_rng(seed)
+def workload(groups, slots, stock, sizes, load=1.5, stationary=True, lowest=0.5):
+    """Random chances for every group and size, with priorities from `lowest` to 1."""
+    rng = np.random.default_rng(0)
     p = rng.random((groups, 1 if stationary else slots, sizes))
     p = np.broadcast_to(p, (groups, slots, sizes))
-    priorities = np.linspace(1, 0.5, groups)
+    priorities = np.linspace(1, lowest, groups)
     scale = load * stock / (priorities @ p.sum(axis=1) @ np.arange(1, sizes + 1))
     return fora.Instance(stock, p * scale, priorities)
 
