@@ -5,17 +5,21 @@ import numpy as np
 from fora._numbers import Array
 from fora.instance import Instance
 
+_NEARLY_ONE = 1 - 2**-27  # so that rounding cannot carry a point into the next cell
+
 
 class Sampler:
     """Draws from the discrete laws in the rows of `chances`, mostly by one table look-up.
 
     The unit interval is cut into equal cells. A cell that lies within one outcome names it. The
-    few cells that straddle a boundary are settled with more random digits, so nothing is rounded.
+    few cells that straddle a boundary are settled with more random digits.
     """
 
     def __init__(self, chances: Array, outcomes: Array) -> None:
         rows = len(chances)
-        self._bits = int(np.clip(19 - np.ceil(np.log2(rows)), 0, 15))
+        # Many cells for each outcome keep straddling rare. Few in all keep the table in cache.
+        room = 22 - (rows - 1).bit_length()
+        self._bits = max(0, min(15, room, len(outcomes).bit_length() + (9 if rows == 1 else 5)))
         cells = 1 << self._bits
         ends = chances.cumsum(axis=1)
         self._ends = ((ends / ends[:, -1:] + np.arange(rows)[:, None]) * cells).ravel()
@@ -35,8 +39,7 @@ class Sampler:
         drawn = self._table.take(cell, mode="wrap")
         (unsure,) = (drawn < 0).nonzero()
         if len(unsure):
-            corner = cell[unsure].astype(float)
-            point = np.minimum(corner + rng.random(len(unsure)), np.nextafter(corner + 1, 0))
+            point = cell[unsure] + rng.random(len(unsure)) * _NEARLY_ONE
             drawn[unsure] = self._outcome(self._ends.searchsorted(point, "right"))
         return drawn
 

@@ -24,14 +24,15 @@ def play(
     episode = np.arange(episodes, dtype=np.int32)
     stock = np.full(episodes, day.stock, dtype=np.int32)
     slot = np.full(episodes, -1, dtype=np.int32)
-    # Received and asked sit side by side, so that one 64-bit addition tallies both.
-    totals = np.zeros((len(day.groups), episodes, 2), dtype=np.int32)
+    # Asked and received share an integer, half each, so that one addition tallies both.
+    half = 16 if day.slots * day.largest_size < 2**15 else 32
+    totals = np.zeros((len(day.groups), episodes), dtype=f"int{2 * half}")
     while True:
         slot = slot + arrivals.gaps(len(slot), rng)
         still_open = slot < day.slots
         count = np.count_nonzero(still_open)
         if not count:
-            return totals[..., 0], totals[..., 1]
+            return totals & (2**half - 1), totals >> half
         if count < len(slot):
             (keep,) = still_open.nonzero()
             episode, slot, stock = episode.take(keep), slot.take(keep), stock.take(keep)
@@ -41,8 +42,8 @@ def play(
             column.flags.writeable = False
         granted = lawful(policy.grant(requests, memory, rng), requests)
         stock = stock - granted
-        pairs = np.stack([granted, size], axis=1).view(np.int64).ravel()
-        np.add.at(totals.view(np.int64).ravel(), group * episodes + episode, pairs)
+        pairs = (size.astype(totals.dtype, copy=False) << half) + granted
+        np.add.at(totals.ravel(), group * episodes + episode, pairs)
 
 
 class Step(NamedTuple):

@@ -46,6 +46,12 @@ def test_a_ring_of_several_words_agrees_with_evaluation():
     Claim("Theorem 5.4").simulated("", fora.simulate(policy, 100_000, 0), fora.evaluate(policy))
 
 
+def test_totals_too_large_for_half_an_integer():
+    day = fora.Instance.stationary(40_000, 3, [[0] * 39_999 + [1]])
+    run = fora.simulate(fora.FirstCome(day), 5, seed=0)
+    assert (run.requested[0], run.allocated[0]) == pytest.approx((120_000, 40_000))
+
+
 def test_intervals_cover_as_often_as_they_say():
     """Coverage of 95% leaves 0.905 to 0.985 in 800 runs with chance below 1e-5, over all fields."""
     policy = fora.Calibrated(fora.examples.tiny())

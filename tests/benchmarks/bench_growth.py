@@ -84,7 +84,7 @@ def main():
     tenfold("Gamma table", fora.Calibrated, (4, 60, 100, 0))
     tenfold("100,000 days, `Calibrated`", simulating(fora.Calibrated), (5, 200, 200, 10))
     tenfold("100,000 days, `CyclicBlocks`", simulating(fora.CyclicBlocks), (5, 200, 200, 10))
-    tenfold("`Optimal`", solving, (3, 40, 50, 5))
+    tenfold("`Optimal`", solving, (3, 100, 50, 5))
     large_gamma_tables()
     large_optima()
     many_episodes()
