@@ -61,7 +61,7 @@ class Tabular:
 
 
 def cell(value: Any) -> str:
-    if isinstance(value, Fraction) and value.denominator < 10_000:
+    if isinstance(value, Fraction) and value.denominator < 100:
         return str(value)
     if isinstance(value, Fraction | float | np.floating):
         number = float(value)

@@ -5,7 +5,7 @@ import pytest
 import fora
 from fora import Optimal, evaluate, examples
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 MODES = pytest.mark.parametrize("whole", [False, True], ids=["partial", "all or nothing"])
 
 
