@@ -17,8 +17,10 @@ class Outcome(Tabular):
 
     Attributes
     ----------
-    requested, allocated
-        The units that each group asks for, and receives.
+    requested
+        The units that each group asks for.
+    allocated
+        The units that each group receives.
     fill_ratio
         ``allocated / requested``, or NaN for a group without demand.
     fairness

@@ -127,7 +127,7 @@ class Instance(Tabular):
 
     @cached_property
     def load(self) -> Number:
-        """Priority-weighted expected demand for each unit of stock: equation (2)."""
+        """Priority-weighted expected demand for each unit of stock, as in equation (2)."""
         return self._number(self.priorities @ self.expected_demand / self.stock)
 
     def every_day(self) -> Iterator[tuple[Number, tuple[tuple[int, int, int], ...]]]:

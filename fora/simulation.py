@@ -27,12 +27,18 @@ class Simulation(Outcome):
 
     Attributes
     ----------
-    low, high
-        Outcomes that hold the ends of each field's confidence interval.
+    low
+        An Outcome that holds the lower end of each field's confidence interval.
+    high
+        The same for the upper ends.
     spread
         The standard deviation, from day to day, of the units that each group receives.
-    episodes, seed, confidence
-        As given to `simulate`. If no seed was given, this is the one it drew.
+    episodes
+        The number of days.
+    seed
+        The seed given to `simulate`, or the one that it drew.
+    confidence
+        The level of the intervals.
     """
 
     low: Outcome

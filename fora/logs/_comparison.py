@@ -38,8 +38,10 @@ class Comparison:
         By policy name, exact under the model. ``model["Optimal"].policy`` is the policy.
     replayed : mapping of str to Replay
     episode : {"day", "week", "month"}
-    episodes, held_out : int
-        How many the log spans, empty ones included, and how many were kept out of the fit.
+    episodes : int
+        How many the log spans, empty ones included.
+    held_out : int
+        How many were kept out of the fit.
     pack : int
     capped : int
         How many requests were cut down to the cap.

@@ -36,9 +36,11 @@ class Replay(Tabular):
         How many times the log was replayed.
     coin_error : float
         The largest half-width of a fill ratio's 95% interval over those repeats.
-    low, high : float
-        A rough 95% interval for the fairness on other episodes like these, from a bootstrap in
-        blocks of consecutive episodes. NaN if fewer than ten episodes have requests.
+    low : float
+        The lower end of a rough 95% interval for the fairness on other episodes like these, from
+        a bootstrap in blocks of consecutive episodes. NaN if fewer than ten episodes have requests.
+    high : float
+        Its upper end.
     """
 
     groups: tuple[str, ...]

@@ -32,8 +32,10 @@ class Summary(Tabular):
         ``[i, b]``: group i's requests in the b-th of the equal bands of an episode.
     by_size : ndarray
         ``[i, j - 1]``: its requests for j units, after the cap.
-    requests, units : ndarray
-        The requests of each episode in turn, and the units that they ask for after the cap.
+    requests : ndarray
+        The requests of each episode in turn.
+    units : ndarray
+        The units that they ask for, after the cap.
     """
 
     groups: tuple[str, ...]

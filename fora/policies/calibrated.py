@@ -26,7 +26,7 @@ class Calibrated(Policy):
 
     Notes
     -----
-    Exact answers grow long quickly. Past about 9,000 digits, which can take as few as ten slots,
+    Exact answers grow long quickly. Past about 9,000 digits, which a day of ten slots can reach,
     Fractions are refused.
 
     Examples
@@ -56,12 +56,12 @@ class Calibrated(Policy):
 
     @cached_property
     def acceptance(self) -> Array:
-        """``[t, j - 1]``: 1 / ((1 + R) gamma), the chance of serving a screened request."""
+        """The chance 1 / ((1 + R) gamma) of serving a screened request, at ``[t, j - 1]``."""
         return frozen(self._share / self.gamma)
 
     @cached_property
     def stock_law(self) -> Array:
-        """``[t, b]``: the chance that slot t opens with b units. The last row is closing time."""
+        """The chance that slot t opens with b units, at ``[t, b]``. The last row is at closing."""
         ends = self.instance._full((len(self._tails), 1), 1)
         law = -np.diff(self._tails, prepend=ends, append=0 * ends)
         return frozen(np.maximum(law, 0 * ends))

@@ -97,7 +97,7 @@ class Optimal(Tabular, Policy):
 
     @property
     def hold_back(self) -> Array:
-        """``[k, t, i]``: the units that plan k keeps from group i in slot t."""
+        """The units that plan k keeps from group i in slot t, at ``[k, t, i]``."""
         if self.all_or_nothing:
             raise AttributeError("all-or-nothing plans have no hold-back levels: print the policy")
         return self._plans
