@@ -15,6 +15,7 @@ from sympy import Expr
 from fora.proofs._algebra import (
     GREATEST,
     LEAST,
+    MAX_DEGREE,
     Stuck,
     by_powers,
     derivative,
@@ -178,6 +179,8 @@ def logarithms(goal: Goal) -> Reason:
             if all(p.is_Pow and p.exp.is_Rational for p in powers):
                 goal.need(big, ">="), goal.need(small, ">=")
                 n = reduce(sp.ilcm, (p.exp.q for p in powers), 1)
+                if n > MAX_DEGREE:  # the numbers raised to it could have millions of digits
+                    return None
                 how, gap = f"raising each to the power {n}", big**n - small**n
             else:
                 how, gap = "taking logarithms", _log(big, goal.domain) - _log(small, goal.domain)

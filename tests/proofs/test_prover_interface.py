@@ -111,6 +111,12 @@ def test_what_cannot_be_read_is_refused_in_one_line(claim, options, message):
     assert "\n" not in str(refusal.value)
 
 
+def test_a_root_of_huge_order_is_not_multiplied_out():
+    from claim_fuzzer import judge
+
+    assert judge(101_395).endswith("refused")
+
+
 def test_a_proof_does_not_depend_on_the_hash_seed():
     script = (
         "import sympy as s; from fora.proofs import prove; x, y = s.symbols('x y', positive=True);"
