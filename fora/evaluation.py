@@ -17,15 +17,15 @@ class Outcome(Tabular):
 
     Attributes
     ----------
-    requested
+    requested : array
         The units that each group asks for.
-    allocated
+    allocated : array
         The units that each group receives.
-    fill_ratio
+    fill_ratio : array
         ``allocated / requested``, or NaN for a group without demand.
-    fairness
+    fairness : number
         The largest alpha in [0, 1] that satisfies (1): the least fill ratio over priority.
-    leftover
+    leftover : number
         The units still in stock at closing time.
     """
 
@@ -54,10 +54,10 @@ class Evaluation(Outcome):
 
     Attributes
     ----------
-    per_arrival
+    per_arrival : array
         ``[i, t, j - 1]``: the share of this request that is filled on average, should it arrive.
         NaN where it never does.
-    arrival_fairness
+    arrival_fairness : number
         The least of those shares over priority, at most 1.
     """
 

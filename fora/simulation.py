@@ -27,11 +27,11 @@ class Simulation(Outcome):
 
     Attributes
     ----------
-    low
+    low : Outcome
         An Outcome that holds the lower end of each field's confidence interval.
-    high
+    high : Outcome
         The same for the upper ends.
-    spread
+    spread : array
         The standard deviation, from day to day, of the units that each group receives.
     episodes
         The number of days.

@@ -48,7 +48,7 @@ def lines(
     return ax.figure  # type: ignore[return-value]
 
 
-def bars(
+def _bars(
     names: Sequence[str],
     series: Mapping[str, Any],
     ylabel: str,
@@ -80,7 +80,7 @@ def fill_ratios(*outcomes: Outcome, promise: Any = None) -> Figure:
     day = outcomes[0].policy.instance
     series = {o.policy.name: o.fill_ratio / day.priorities for o in outcomes}
     guides = None if promise is None else {f"Promise, {float(promise):.2f}": promise}
-    return bars(day.groups, series, "Fill ratio ÷ priority", guides=guides)
+    return _bars(day.groups, series, "Fill ratio ÷ priority", guides=guides)
 
 
 def guarantees(slots: int = 4) -> Figure:

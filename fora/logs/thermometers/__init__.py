@@ -3,14 +3,9 @@
 Only totals and replayed results ship, not the requests. ``NOTICE.txt`` beside this file gives the
 sources and their licence.
 
-Attributes
-----------
-MAX_SIZE : int
-    The cap on a request in `summary`. It is ours, like the stock; the data have neither.
-PRIORITIES : mapping of str to float
-    Ours too.
-SAMPLE : Path
-    A synthetic log, drawn from the totals, on which to try ``fora compare``.
+``MAX_SIZE`` is the cap on a request and ``PRIORITIES`` holds the groups' priorities. Both are ours,
+since the data have neither. ``SAMPLE`` is the path of a synthetic log, drawn from the totals, on
+which to try ``fora compare``.
 """
 
 import json
