@@ -1,7 +1,6 @@
 """An executed chapter as a notebook that reads well, and runs, in plain Jupyter."""
 
 import copy
-import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,6 +11,7 @@ from nbformat import NotebookNode, from_dict, v4
 from fora.companion.book import Book
 from fora.companion.plain import EXERCISE, SOLUTION, SOLUTION_END, Translator
 from fora.companion.runner import Run, is_figure
+from fora.logs._writing import write_atomically
 
 _ABOUT = (
     "*The numbers in this text come from the run shown below. If you edit the parameters and run "
@@ -29,12 +29,7 @@ def write_notebook(run: Run, book: Book, folder: Path) -> Path:
     text = nbformat.writes(plain_notebook(run, book)) + "\n"
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{run.chapter.name}.ipynb"
-    draft = folder / f".{path.name}.{os.getpid()}"
-    try:
-        draft.write_text(text, encoding="utf-8", newline="\n")
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    write_atomically(path, text.encode("utf-8"))
     return path
 
 
