@@ -17,6 +17,7 @@ lint: .venv/has-test
 	$(BIN)/python -m ruff check
 	$(BIN)/python -m ruff format --check
 	$(BIN)/python -m mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 # The notebooks are made once, so that your edits stay. Delete the folder to start afresh.
 lab: .venv/has-lab

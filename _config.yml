@@ -35,7 +35,7 @@ exclude_patterns: [".*", assignments, fora, notebooks, tests]
 bibtex_bibfiles: [book/references.bib]
 
 execute:
-  execute_notebooks: "off" # fora.companion.extension runs the chapters, with papermill
+  execute_notebooks: "off" # book/_ext runs the chapters, with papermill
   stderr_output: remove-warn
 
 parse:
@@ -57,8 +57,8 @@ sphinx:
     - sphinx.ext.mathjax
     - sphinx_exercise
     - sphinx-mathjax-offline
-    - fora.companion.extension
-    - fora.companion.theme
+  local_extensions:
+    fora_book: book/_ext
   recursive_update: true
   config:
     language: en

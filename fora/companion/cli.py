@@ -3,13 +3,13 @@
 import argparse
 import io
 import os
+import signal
 import sys
 import sysconfig
 from collections.abc import Sequence
 from typing import NoReturn
 
-from fora.companion import commands, compare
-from fora.companion.classroom import commands as classroom
+from fora.companion.commands import assign, build, compare, grade, run
 
 
 class _Parser(argparse.ArgumentParser):
@@ -21,8 +21,8 @@ def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argum
     """The parser of `fora`, and that of each command by name."""
     parser = _Parser(prog="fora", description="Fair online allocation of indivisible units.")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (commands, compare, classroom):
-        module.add_commands(subparsers)
+    for module in (build, run, compare, assign, grade):
+        module.add_command(subparsers)
     return parser, dict(subparsers.choices)
 
 
@@ -34,6 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     _reach_own_scripts()
     parser, _ = command_parsers()
     arguments = parser.parse_args(argv)
+    # A request to terminate acts as Ctrl-C, so that kernels and scratch files go too.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         status = arguments.action(arguments) or 0
         sys.stdout.flush()
@@ -48,6 +50,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("fora: interrupted", file=sys.stderr)
         return 130
+    finally:
+        signal.signal(signal.SIGTERM, previous)
 
 
 def _reach_own_scripts() -> None:

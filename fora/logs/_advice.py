@@ -6,11 +6,11 @@ import numpy as np
 import scipy
 
 from fora._numbers import Array
+from fora._sheets import listed
 from fora.evaluation import Evaluation
 from fora.logs._episodes import Episodes, boundaries
 from fora.logs._reading import Log
 from fora.logs._replay import FEWEST_EPISODES, Replay
-from fora.logs._text import listed
 
 _FALSE_ALARM = 1e-3
 _BASELINE = "First come"

@@ -5,8 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from fora.logs._rows import Row, Warn
-from fora.logs._text import folded, listed
+from fora._sheets import Row, Warn, folded, listed
 
 # A usual name settles a column. Failing one, so does a name that holds a usual or telling word.
 _USUAL = {

@@ -10,6 +10,7 @@ import numpy as np
 
 import fora
 from fora._numbers import whole
+from fora._sheets import counted, write_atomically
 from fora.evaluation import Evaluation
 from fora.instance import Instance
 from fora.logs import _report
@@ -18,8 +19,6 @@ from fora.logs._episodes import Episodes, cut
 from fora.logs._reading import Log, read
 from fora.logs._replay import Replay, replay_episodes
 from fora.logs._summary import MAX_STOCK, priority_weights, totals
-from fora.logs._text import counted
-from fora.logs._writing import write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fora._numbers import Array, generator
-from fora.logs._dates import DAY
+from fora._sheets import DAY
 from fora.logs._reading import Log
 
 MAX_EPISODES = 20_000

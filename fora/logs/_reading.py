@@ -11,12 +11,25 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from fora._sheets import (
+    DAY,
+    NO_CLOCK,
+    SHEET_NOTE,
+    Row,
+    Warn,
+    counted,
+    find_zone,
+    folded,
+    listed,
+    on_one_clock,
+    quoted,
+    read_dates,
+    read_quantities,
+    read_rows,
+    split_time,
+    tidied,
+)
 from fora.logs._columns import Columns, find_columns
-from fora.logs._dates import DAY, NO_CLOCK, read_dates, split_time
-from fora.logs._quantities import read_quantities
-from fora.logs._rows import SHEET_NOTE, Row, Warn, read_rows
-from fora.logs._text import counted, folded, listed, quoted, tidied
-from fora.logs._zones import find_zone, on_one_clock
 
 MAX_GROUPS = 50
 _MAX_SPELLINGS = 100_000  # distinct dates, quantities or names: each is parsed the slow way

@@ -6,10 +6,10 @@ import numpy as np
 import scipy
 
 from fora._numbers import Array, generator, whole
+from fora._sheets import folded, listed
 from fora.evaluation import instance_of, least_share, ratio
 from fora.logs._episodes import Episodes, cut
 from fora.logs._reading import Log
-from fora.logs._text import folded, listed
 from fora.policies.base import Policy, Requests, lawful
 from fora.tables import Table, Tabular, cell
 

@@ -8,11 +8,9 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from fora._sheets import DAY, counted, csv_bytes, quoted
 from fora.evaluation import Evaluation
-from fora.logs._dates import DAY
 from fora.logs._replay import Replay
-from fora.logs._text import counted, quoted
-from fora.logs._writing import csv_bytes
 from fora.policies.optimal import Optimal
 from fora.tables import Table
 

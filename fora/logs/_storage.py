@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from fora._numbers import Array, require_room, whole
+from fora._sheets import write_atomically
 from fora.instance import Instance
-from fora.logs._writing import write_atomically
 
 _FORMAT, _VERSION = "fora-instance", 1
 

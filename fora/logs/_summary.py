@@ -7,11 +7,10 @@ from numbers import Real
 import numpy as np
 
 from fora._numbers import MAX_CELLS, Array, between, generator, whole
+from fora._sheets import MAX_ROWS, counted, folded, listed
 from fora.instance import Instance
 from fora.logs._episodes import GRID, MAX_EPISODES, Episodes, boundaries, cut
 from fora.logs._reading import Log
-from fora.logs._rows import MAX_ROWS
-from fora.logs._text import counted, folded, listed
 from fora.tables import Table, Tabular
 
 MAX_STOCK = 10_000

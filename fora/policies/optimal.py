@@ -7,7 +7,6 @@ import numpy as np
 
 from fora._numbers import MAX_CELLS, Array, frozen, require_room
 from fora._progress import progress_bar
-from fora.evaluation import evaluate
 from fora.instance import Instance
 from fora.policies._lottery import Search, pool_size
 from fora.policies._pricing import AllOrNothing, PartialFills, sizes_in_use
@@ -86,8 +85,10 @@ class Optimal(Tabular, Policy):
         self._plans = frozen(np.array(fullest.plans)[order])
         self.prices = frozen(search.prices(fairest.duals[None])[:, 0])
         self.upper_bound = min(float(fairest.bound), 1.0)
+        allocated = (day.arrivals * self._expected_grants()).sum(axis=(1, 2))
         gaps = {
-            "fairness": self.upper_bound - float(evaluate(self).fairness),
+            "fairness": self.upper_bound
+            - min((allocated[claims > 0] / claims[claims > 0]).min(), 1),
             "share of the stock handed out": min(fullest.bound, 1) - fullest.value,
         }
         for what, gap in gaps.items():

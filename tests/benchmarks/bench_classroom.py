@@ -6,7 +6,7 @@ import tempfile
 import time
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "classroom"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "companion" / "classroom"))
 
 from classwork import hand_in, handout, sheet, solved
 

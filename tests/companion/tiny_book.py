@@ -17,7 +17,8 @@ FRONT_MATTER = SAMPLE[: SAMPLE.index("# A small")]
 def tiny_book(root, *, claims=("Theorem 4.3",), url="", **pages):
     """Write the book. Each further keyword gives the text of a page."""
     book = root / "book"
-    shutil.copytree(ROOT / "book" / "_static", book / "_static", dirs_exist_ok=True)
+    for name in ("_static", "_ext"):
+        shutil.copytree(ROOT / "book" / name, book / name, dirs_exist_ok=True)
     (book / "reference").mkdir(exist_ok=True)
     (book / "references.bib").write_text(PAPER, encoding="utf-8")
     for name in ["scoreboard.md", "reference/bibliography.md"]:
@@ -55,5 +56,5 @@ def files(folder):
     return {
         path.relative_to(folder).as_posix(): path.read_bytes()
         for path in sorted(folder.rglob("*"))
-        if path.is_file()
+        if path.is_file() and path.suffix != ".pyc"
     }

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from fora import logs
-from fora.logs import _rows
+from fora._sheets import _rows
 
 FILES = Path(__file__).parent / "files"
 REQUESTS = [

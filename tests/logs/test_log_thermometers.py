@@ -74,8 +74,8 @@ def test_the_shipped_figures_come_from_the_real_log():
 
 def test_the_chapter_runs_on_a_readers_own_small_log():
     pytest.importorskip("papermill")
-    from fora.companion.book import find_book
-    from fora.companion.runner import run_chapters
+    from fora.companion.chapters.runner import run_chapters
+    from fora.companion.chapters.sources import find_book
 
     log = str(Path(__file__).parent / "files" / "clean.csv")
     values = {"log": log, "stock": 4, "priorities": {"Shelter": 0.5}, "episodes": 2000}

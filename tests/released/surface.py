@@ -27,7 +27,17 @@ MODULES = [
     "fora.tables",
 ]
 # Users only read these, so their constructors are free to change.
-RESULTS = "Comparison Evaluation Log Outcome Proof Replay Simulation Summary Trace".split()
+RESULTS = [
+    "Comparison",
+    "Evaluation",
+    "Log",
+    "Outcome",
+    "Proof",
+    "Replay",
+    "Simulation",
+    "Summary",
+    "Trace",
+]
 
 
 def arguments(function):

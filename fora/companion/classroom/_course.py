@@ -20,8 +20,8 @@ from nbgrader.utils import rmtree
 from sqlalchemy.exc import DatabaseError
 from traitlets.config import Config, PyFileConfigLoader
 
+from fora._sheets import write_atomically
 from fora.companion.classroom.settings import configure
-from fora.logs._writing import write_atomically
 
 VERSION = 1
 RECORD = "fora-course.json"

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from itertools import islice
 from pathlib import Path
 
-from fora.logs._rows import read_rows
+from fora._sheets import read_rows
 
 MAX_STUDENTS = 5_000
 

@@ -5,10 +5,9 @@ from typing import Any
 
 from nbgrader.api import Gradebook, MissingEntry
 
+from fora._sheets import csv_bytes, read_rows
 from fora.companion.classroom._course import Course, digest
 from fora.companion.classroom._results import Result
-from fora.logs._rows import read_rows
-from fora.logs._writing import csv_bytes
 
 SHEET = "grades.csv"
 _COLUMNS = "student name assignment task points out_of status comment detail notes automatic"

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from fora import logs
-from fora.logs._writing import write_atomically
+from fora._sheets import write_atomically
 from fora.logs.thermometers import _FIGURES, MAX_SIZE, PRIORITIES, SAMPLE
 
 STOCKS = sorted({*range(10, 101, 10), 25, 75, 150, 200})

@@ -1,0 +1,1 @@
+"""The book's chapters: find them, set their parameters, run them, and write them as downloads."""

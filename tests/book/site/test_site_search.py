@@ -1,0 +1,63 @@
+"""Search and anchors, as a reader with the paper in hand uses them."""
+
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+BOOK = Path(__file__).parents[3] / "book"
+STATED = {
+    label: source.relative_to(BOOK.parent).with_suffix(".html").as_posix()
+    for source in BOOK.glob("*.md")
+    for label in re.findall(
+        r"^:::+\{admonition\} (\w+ (?:[A-Z]\.)?[\d.]*\d)", source.read_text(encoding="utf-8"), re.M
+    )
+}
+
+
+def test_searching_for_a_theorem_leads_to_its_statement(reader):
+    page = reader.open("book/reference/commands.html")
+    page.locator(".search-button__button:visible").click()
+    page.keyboard.type("Theorem 5.4")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**/search.html?*")
+    first = page.locator("ul.search > li").first
+    expect(first.locator("p.context")).to_contain_text("Theorem 5.4")
+    expect(first.locator("a")).to_contain_text("> Theorem 5.4")
+    expect(first).not_to_contain_text("\\")
+    first.locator("a").click()
+    expect(page.locator(":target > .admonition-title")).to_contain_text("Theorem 5.4")
+    expect(page.locator(":target")).to_be_in_viewport()
+    assert reader.errors == reader.outside == []
+
+
+def results(page, query):
+    found = page.evaluate("query => Search._performSearch(...Search._parseQuery(query))", query)
+    return [f"{document}.html" for document, *_ in reversed(found)]
+
+
+def test_every_numbered_statement_is_the_first_result_for_its_label(reader):
+    page = reader.open("search.html")
+    assert len(STATED) > 15
+    assert {label: results(page, label.lower())[0] for label in STATED} == STATED
+
+
+@pytest.mark.parametrize("query", ["Theorem 77.7", "zyzzyva"])
+def test_what_is_not_in_the_book_is_not_found(reader, query):
+    assert results(reader.open("search.html"), query) == []
+
+
+def test_a_link_from_the_scoreboard_opens_its_check(reader):
+    page = reader.open("book/scoreboard.html")
+    link = page.locator("article a[href*='#check']").last
+    page.goto(link.evaluate("link => link.href"))
+    expect(page.locator(".check:target")).to_be_in_viewport()
+    expect(page.locator(".check:target details")).to_have_attribute("open", "")
+
+
+def test_a_solution_is_folded_until_the_keyboard_opens_it(reader):
+    solution = reader.open("book/model.html").locator(".solution").first
+    expect(solution.locator(".admonition-title + *").first).to_be_hidden()
+    solution.locator(".toggle-button").press("Enter")
+    expect(solution.locator(".admonition-title + *").first).to_be_visible()

@@ -1,0 +1,142 @@
+"""What students and instructors do with a course folder, for the tests and the benchmark."""
+
+import csv
+import json
+from pathlib import Path
+
+from fora.companion.cli import main
+
+SOURCES = Path(__file__).parents[3] / "assignments"
+
+# An instructor's own assignment. It imports nothing, so that it is graded in a moment.
+QUIZ = """\
+---
+jupytext: {text_representation: {extension: .md, format_name: myst}}
+kernelspec: {name: python3, display_name: Python 3, language: python}
+---
+
+# A quiz
+
+```{code-cell} python
+:tags: [parameters]
+
+seed = 0
+```
+
+## Doubling
+
+```{code-cell} python
+def double(boxes):
+    ### BEGIN SOLUTION
+    return 2 * boxes
+    ### END SOLUTION
+```
+
+```{code-cell} python
+:task: double
+:points: 2
+
+print("seed", seed)
+assert double(1) == 2, "One box should become two."
+### BEGIN HIDDEN TESTS
+assert double(8675) == 17350, "Larger numbers should double too."
+### END HIDDEN TESTS
+```
+
+## Halving
+
+```{code-cell} python
+def halve(boxes):
+    ### BEGIN SOLUTION
+    return boxes // 2
+    ### END SOLUTION
+```
+
+```{code-cell} python
+:task: halve
+:points: 3
+
+assert halve(6) == 3
+```
+
+Why?
+
++++ {"task": "why", "points": 4}
+
+Because of the mark scheme.
+"""
+
+
+def fora(*arguments):
+    return main([str(argument) for argument in arguments])
+
+
+def quiz_course(folder, students, seconds=60, megabytes=2000):
+    (folder / "sources").mkdir()
+    (folder / "sources" / "quiz.md").write_text(QUIZ, encoding="utf-8")
+    roster = folder / "roster.csv"
+    roster.write_text("\n".join(["id,name", *students]), encoding="utf-8")
+    course = folder / "course"
+    assert fora("assign", course, "--roster", roster, "--sources", folder / "sources") == 0
+    with (course / "nbgrader_config.py").open("a", encoding="utf-8") as config:
+        config.write(f"c.Execute.timeout = {seconds}\nc.BoundedExecute.megabytes = {megabytes}\n")
+    return course
+
+
+def load(path):
+    return json.loads(path.read_bytes())
+
+
+def cell(notebook, name):
+    return next(c for c in notebook["cells"] if c["id"] == name)
+
+
+def code(source):
+    empty = {"metadata": {}, "outputs": [], "execution_count": None}
+    return {"cell_type": "code", "id": "new", "source": source, **empty}
+
+
+def handout(course, student, name="quiz"):
+    return load(course / "handouts" / student / name / f"{name}.ipynb")
+
+
+def solved(course, student, name="quiz", **answers):
+    """The student's handout with the right answers typed in, but for those given."""
+    notebook, source = handout(course, student, name), load(course / f"source/{name}/{name}.ipynb")
+    for mine in notebook["cells"]:
+        if mine["metadata"].get("nbgrader", {}).get("solution"):
+            right = cell(source, mine["id"])["source"] if mine["cell_type"] == "code" else "I think"
+            mine["source"] = answers.get(
+                mine["id"].removeprefix("answer-").removesuffix("-1"), right
+            )
+    return notebook
+
+
+def hand_in(course, student, notebook, as_file="quiz/quiz.ipynb"):
+    path = course / "submitted" / student / as_file
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(notebook if isinstance(notebook, bytes) else json.dumps(notebook).encode())
+
+
+def sheet(course, name="grades.csv"):
+    with (course / name).open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def rows_of(course, student):
+    return {row["task"]: row for row in sheet(course) if row["student"] == student}
+
+
+def save_sheet(course, rows, **dialect):
+    with (course / "grades.csv").open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]), **dialect)
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+def feedback(course, student, name="quiz"):
+    return (course / "feedback" / student / name / f"{name}.html").read_text(encoding="utf-8")
+
+
+def snapshot(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}

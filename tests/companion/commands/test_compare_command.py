@@ -1,0 +1,165 @@
+"""`fora compare` as its user runs it, and the files that it writes."""
+
+import csv
+import json
+import os
+import shutil
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fora
+from fora import logs
+from fora._sheets import write_atomically
+from fora.companion.cli import main
+
+FILES = Path(__file__).parents[2] / "logs" / "files"
+CLEAN = FILES / "clean.csv"
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(log, *flags):
+        return main(["compare", str(log), "--stock", "5", *flags]), *capsys.readouterr()
+
+    return run
+
+
+def test_json_on_standard_output_and_warnings_on_standard_error(run):
+    status, out, err = run(FILES / "unusable-rows.csv", "--json", "--max-size", "2")
+    figures = json.loads(out, parse_constant=pytest.fail)
+    assert (status, figures["requests"], figures["episodes"]) == (0, 5, 10)
+    assert figures["demand"] == {"Clínica": 6, "Shelter": 9}
+    assert (figures["left_out"], figures["capped"]) == (5, 3)
+    assert err.count("left out: ") == 5
+
+
+def test_the_report(run):
+    _, out, _ = run(FILES / "ambiguous-dates.csv", "--day-first", "--priority", "shelter=1/2")
+    lines = [" ".join(line.split()) for line in out.splitlines()]
+    assert lines[0].startswith("3 requests over 34 days")
+    assert "Shelter 0.5 1 5" in lines
+    assert lines.count("Fill ratio First come Calibrated Cyclic blocks Optimal") == 2
+    assert "which the fit also used" in out
+    assert out.split("\n\n")[-1].startswith("Recommendation: ")
+
+
+@pytest.mark.parametrize(
+    "log, flags, message",
+    [
+        (FILES / "ambiguous-dates.csv", [], "--day-first or --month-first"),
+        (FILES / "not-a-log.csv", [], "'Site', 'Visits', 'Mean demand'"),
+        ("missing.csv", [], "no file missing.csv"),
+        (FILES, [], "is a folder"),
+        (CLEAN, ["--priority", "Shelter"], "NAME=VALUE"),
+        (CLEAN, ["--priority", "Shelter=1/0"], "NAME=VALUE"),
+        (CLEAN, ["--plot", "a.doc"], ".png"),
+        (CLEAN, ["--plot", "a.png", "--hold-back", "nowhere/a.csv"], "no folder nowhere"),
+        (CLEAN, ["--hold-back", "a", "--save-instance", "./a"], "different files"),
+    ],
+)
+def test_one_line_and_nothing_written(run, tmp_path, log, flags, message):
+    status, out, err = run(log, *flags)
+    assert (status, out, err.count("\n")) == (1, "", 1)
+    assert message in err
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_log_is_never_overwritten(run):
+    shutil.copy(CLEAN, "log.csv")
+    assert run("log.csv", "--hold-back", "./log.csv")[0] == 1
+    assert Path("log.csv").read_bytes() == CLEAN.read_bytes()
+
+
+def test_saved_files_agree_and_names_stay_text(run):
+    text = CLEAN.read_text(encoding="utf-8").replace("Shelter", "=$<b>$")
+    Path("log.csv").write_text(text, encoding="utf-8")
+    saves = "--plot", "a.PNG", "--hold-back", "a.csv", "--save-instance", "a.json"
+    _, out, _ = run("log.csv", "--json", "--pack", "2", "--priority", "=$<b>$=0.9", *saves)
+    assert Path("a.PNG").read_bytes().startswith(b"\x89PNG")
+
+    policy = fora.Optimal(logs.load_instance("a.json"))
+    assert fora.evaluate(policy).fairness == json.loads(out)["model"]["Optimal"]["fairness"]
+    with open("a.csv", encoding="utf-8-sig", newline="") as file:
+        header, *rows = csv.reader(file)
+    assert header == ["plan", "chance", "slot", "from", "'=$<b>$", "Clínica"]
+    assert rows[37][2:4] == ["38", "09:15:00"]
+    levels = np.array([row[4:] for row in rows], dtype=int).reshape(policy.hold_back.shape)
+    assert levels.any() and (levels == 2 * policy.hold_back).all()
+    assert "<b>" not in logs.compare("log.csv", 5)._repr_html_()
+
+
+def test_a_terminal_without_accents():
+    command = [sys.executable, "-m", "fora", "compare", CLEAN, "--stock", "5"]
+    done = subprocess.run(
+        command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert done.returncode == 0 and rb"Cl\xednica" in done.stdout
+
+
+@pytest.mark.parametrize(
+    "day",
+    [
+        fora.examples.tiny(),
+        fora.examples.pantry(),
+        fora.Instance(1, [[[Fraction(1, 3**80)]]], groups=['"Clínica"\n']),
+    ],
+)
+def test_an_instance_loads_as_it_was_saved(tmp_path, day):
+    logs.save_instance(day, tmp_path / "day.json")
+    loaded = logs.load_instance(tmp_path / "day.json")
+    assert (loaded.stock, loaded.groups, loaded.exact) == (day.stock, day.groups, day.exact)
+    assert loaded.arrivals.tolist() == day.arrivals.tolist()
+    assert loaded.priorities.tolist() == day.priorities.tolist()
+
+
+VERSION_1 = {
+    "format": "fora-instance",
+    "version": 1,
+    "stock": 2,
+    "groups": ["A"],
+    "priorities": ["1"],
+    "bands": [{"slots": 3, "arrivals": [["1/3", "0"]]}, {"slots": 1, "arrivals": [["0", "1/7"]]}],
+}
+
+
+def test_version_1_stays_readable(tmp_path):
+    (tmp_path / "day.json").write_text(json.dumps(VERSION_1), encoding="utf-8-sig")
+    assert logs.load_instance(tmp_path / "day.json").load == Fraction(9, 14)
+
+
+@pytest.mark.parametrize(
+    "change, message",
+    [
+        ({"version": 2}, "version 2 .* newer fora"),
+        ({"format": "other"}, "not a saved instance"),
+        ({"bands": []}, "every band"),
+        ({"bands": [{"slots": 1}]}, "no 'arrivals'"),
+        ({"bands": 7}, "cannot load"),
+        ({"bands": [{"slots": 1, "arrivals": [["1/0"]]}]}, "not a fraction"),
+        ({"bands": [{"slots": 1, "arrivals": [[None]]}]}, "must hold numbers"),
+        ({"bands": [{"slots": 1, "arrivals": [[2]]}]}, "exceeds 1"),
+        ({"bands": [{"slots": 10**9, "arrivals": [[0]]}]}, "too large"),
+    ],
+)
+def test_a_damaged_or_newer_instance_is_refused(tmp_path, change, message):
+    (tmp_path / "day.json").write_text(json.dumps(VERSION_1 | change), encoding="utf-8")
+    with pytest.raises(ValueError, match=message):
+        logs.load_instance(tmp_path / "day.json")
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
+    def fail(*paths):
+        raise OSError(28, "No space left on device")
+
+    write_atomically(tmp_path / "a", b"old")
+    monkeypatch.setattr(os, "replace", fail)
+    with pytest.raises(OSError, match="cannot write .*No space"):
+        write_atomically(tmp_path / "a", b"new")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
