@@ -5,6 +5,7 @@ Groups and slots count from 0, and a request for j units sits at index j - 1.
 """
 
 from fora import bounds, examples, tables
+from fora.comparison import Comparison, compare
 from fora.episodes import Trace, trace
 from fora.evaluation import Evaluation, Outcome, evaluate
 from fora.instance import Instance
@@ -16,8 +17,10 @@ from fora.policies.optimal import Optimal
 from fora.policies.rule import Rule
 from fora.simulation import Simulation, simulate
 
+__version__ = "0.1.0"
 __all__ = [
     "Calibrated",
+    "Comparison",
     "CyclicBlocks",
     "Episode",
     "Evaluation",
@@ -31,6 +34,7 @@ __all__ = [
     "Simulation",
     "Trace",
     "bounds",
+    "compare",
     "evaluate",
     "examples",
     "simulate",

@@ -52,7 +52,7 @@ class Arrivals:
     """
 
     def __init__(self, day: Instance) -> None:
-        self._steady = day.is_stationary
+        self.day, self._steady = day, day.is_stationary
         p = np.asarray(day.arrivals[:, :1] if self._steady else day.arrivals, float)
         group, index = np.nonzero(p.any(axis=1))
         chances = p[group, :, index].T

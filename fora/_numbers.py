@@ -11,6 +11,7 @@ Array = NDArray[Any]
 Number = Any  # a float, or a Fraction when the instance is exact
 
 DUST = 1e-9  # rounding that a sum of floats may carry
+TIE = 1e-12  # floats that differ by less than this part of their size count as equal
 MAX_CELLS = 50_000_000  # in any one table: 400 MB of floats
 
 
@@ -75,6 +76,19 @@ def in_one_arithmetic(*arrays: Array) -> list[Array]:
 def frozen(array: Array) -> Array:
     array.flags.writeable = False
     return array
+
+
+class StaysFrozen:
+    """Keeps read-only arrays so through `pickle` and `deepcopy`, where numpy would thaw them."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        arrays = {name: x for name, x in vars(self).items() if isinstance(x, np.ndarray)}
+        return vars(self) | {"_frozen": [k for k, x in arrays.items() if not x.flags.writeable]}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name in state.pop("_frozen", []):
+            frozen(state[name])
+        vars(self).update(state)
 
 
 def _shown(value: object) -> str:

@@ -67,7 +67,7 @@ class Claim:
         The margin is the empirical Bernstein bound of Maurer and Pontil (2009, Theorem 4). It
         needs no normal approximation: a true claim fails at most once in a million seeds.
         """
-        day, n = simulation.policy.instance, simulation.episodes
+        day, n = simulation.instance, simulation.episodes
         target = np.asarray(getattr(expected, "allocated", expected), float)
         if isinstance(expected, Simulation):
             raise ValueError("a simulation must be checked against an exact value")

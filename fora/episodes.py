@@ -1,7 +1,7 @@
 """Playing days out: many side by side, or one with every step recorded."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,14 +13,19 @@ from fora.tables import Table, Tabular
 
 
 def play(
-    policy: Policy, arrivals: Arrivals, episodes: int, rng: np.random.Generator
+    policy: Policy,
+    arrivals: Arrivals,
+    episodes: int,
+    rng: np.random.Generator,
+    coins: np.random.Generator,
 ) -> tuple[Array, Array]:
     """The units received and asked, each as ``[group, episode]``.
 
-    Each round answers the next request of every episode that is still open.
+    Each round answers the next request of every episode that is still open. The requests come from
+    `rng`, and the policy draws from `coins`.
     """
-    day = policy.instance
-    memory = policy.begin(episodes, rng)
+    day = arrivals.day
+    memory = policy.begin(episodes, coins)
     episode = np.arange(episodes, dtype=np.int32)
     stock = np.full(episodes, day.stock, dtype=np.int32)
     slot = np.full(episodes, -1, dtype=np.int32)
@@ -40,7 +45,7 @@ def play(
         requests = Requests(episode, slot, group, size, stock)
         for column in requests:
             column.flags.writeable = False
-        granted = lawful(policy.grant(requests, memory, rng), requests)
+        granted = lawful(policy.grant(requests, memory, coins), requests)
         stock = stock - granted
         pairs = (size.astype(totals.dtype, copy=False) << half) + granted
         np.add.at(totals.ravel(), group * episodes + episode, pairs)
@@ -71,6 +76,10 @@ class Trace(Tabular):
             [(day.groups[s.group], s.slot + 1, s.size, s.granted, s.stock) for s in self.steps],
             f"{self.policy.name}: one day, opening with a stock of {day.stock}.",
         )
+
+    def to_frame(self) -> Any:
+        """The table as a pandas DataFrame, indexed by slot."""
+        return super().to_frame().reset_index().set_index("Slot")
 
 
 def trace(policy: Policy, seed: int | None = None) -> Trace:

@@ -1,22 +1,26 @@
 """What a policy delivers on average, computed without sampling."""
 
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
-from fora._numbers import Array, Number, frozen
-from fora.instance import Instance
+from fora._numbers import Array, Number, StaysFrozen, frozen, in_one_arithmetic
+from fora.instance import Instance, default_names
 from fora.policies.base import Policy
-from fora.tables import Table, Tabular, cell
+from fora.tables import Table, Tabular
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Outcome(Tabular):
+class Outcome(Tabular, StaysFrozen):
     """A day's averages under one policy.
 
     Attributes
     ----------
+    instance : Instance
+        The instance that the policy ran on.
     requested : array
         The units that each group asks for.
     allocated : array
@@ -30,6 +34,7 @@ class Outcome(Tabular):
     """
 
     policy: Policy
+    instance: Instance
     requested: Array
     allocated: Array
     fill_ratio: Array
@@ -38,14 +43,16 @@ class Outcome(Tabular):
 
     def table(self) -> Table:
         """A row for each group."""
-        day = self.policy.instance
+        day = self.instance
         columns = day.groups, self.requested, self.allocated, self.fill_ratio
         return Table(
             ["Group", "Asked", "Received", "Fill ratio", "÷ priority"],
             zip(*columns, self.fill_ratio / day.priorities, strict=True),
-            f"{self.policy.name}: fairness {cell(self.fairness)}, "
-            f"left over {cell(self.leftover)} of {day.stock}.",
+            [f"{self.policy.name}: fairness ", self.fairness, *self._left_over()],
         )
+
+    def _left_over(self) -> list:
+        return [", left over ", self.leftover, f" of {self.instance.stock}."]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,8 +72,11 @@ class Evaluation(Outcome):
     arrival_fairness: Number
 
 
-def evaluate(policy: Policy) -> Evaluation:
+def evaluate(policy: Policy, *, on: Instance | None = None) -> Evaluation:
     """Work out a policy's averages from the law of its stock, or of one unit.
+
+    With `on`, the policy acts as it was built to, but the requests come from that instance, whose
+    priorities measure the fairness. It must have the same stock, slots and groups.
 
     Examples
     --------
@@ -77,7 +87,7 @@ def evaluate(policy: Policy) -> Evaluation:
     Shelter     9/4       6/5        8/15        8/15
     Calibrated: fairness 8/15, left over 32/15 of 4.
     """
-    day = instance_of(policy)
+    day = instance_of(policy, on)
     # A subclass that changes what is granted must not inherit its parent's averages.
     methods = {"begin", "grant", "_expected_grants"}
     owner = next(kind for kind in type(policy).__mro__ if methods & vars(kind).keys())
@@ -86,13 +96,16 @@ def evaluate(policy: Policy) -> Evaluation:
             f"{type(policy).__name__} cannot be evaluated exactly: "
             "use simulate, or write it as a fora.Rule"
         )
-    grants = policy._expected_grants()
+    grants = policy._expected_grants(day)
+    if grants.dtype == object:
+        grants, _ = in_one_arithmetic(grants, day.priorities)
     number = Fraction if grants.dtype == object else float
     allocated = (day.arrivals * grants).sum(axis=(1, 2)).astype(grants.dtype)
     fill_ratio = ratio(allocated, day.expected_demand).astype(grants.dtype)
     per_arrival = np.where(day.arrivals > 0, grants / day._sizes, np.nan).astype(grants.dtype)
     return Evaluation(
         policy=policy,
+        instance=day,
         requested=day.expected_demand,
         allocated=frozen(allocated),
         fill_ratio=frozen(fill_ratio),
@@ -103,13 +116,34 @@ def evaluate(policy: Policy) -> Evaluation:
     )
 
 
-def instance_of(policy: Policy) -> Instance:
+def instance_of(policy: Policy, on: Instance | None = None) -> Instance:
+    """The instance to run a policy on: its own, or another that it fits."""
     if not isinstance(policy, Policy):
         raise TypeError(
             f"expected a policy such as fora.Calibrated(day), not {type(policy).__name__}; "
             "a function of your own becomes one through fora.Rule(day, function)"
         )
-    return policy.instance
+    own, day = policy.instance, policy.instance if on is None else on
+    if not isinstance(day, Instance):
+        raise TypeError(f"on must be an Instance, not {type(day).__name__}")
+    unnamed = default_names(len(own.groups))
+    by_position = unnamed in (own.groups, day.groups) and len(day.groups) == len(unnamed)
+    for part in ["stock", "slots"] if by_position else ["stock", "slots", "groups"]:
+        if (built := getattr(own, part)) != (given := getattr(day, part)):
+            raise ValueError(f"{policy.name} was built for {part} {built}, but on has {given}")
+    return day
+
+
+def named(things: Iterable[Any], name: Callable[[Any], str]) -> dict[str, Any]:
+    """Things by name, with repeats numbered. A mapping among them names its own."""
+    found: dict[str, Any] = {}
+    for thing in things:
+        for key, one in thing.items() if isinstance(thing, Mapping) else [(name(thing), thing)]:
+            labels = [str(key), *(f"{key} ({k + 2})" for k in range(len(found)))]
+            found[next(label for label in labels if label not in found)] = one
+    if not found:
+        raise ValueError("there is nothing to set side by side: give at least one policy")
+    return found
 
 
 def ratio(top: Array, bottom: Array) -> Array:

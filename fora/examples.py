@@ -1,12 +1,13 @@
 """The book's running example, and the paper's examples with their conditions enforced."""
 
-from collections.abc import Sequence
 from fractions import Fraction
 from math import ceil
+from typing import Any
 
 import numpy as np
 
-from fora._numbers import DUST, Array, Number, as_array, between, require_room, whole
+from fora._labels import in_order
+from fora._numbers import DUST, TIE, Array, Number, between, require_room, whole
 from fora.instance import Instance
 
 __all__ = [
@@ -30,7 +31,7 @@ def pantry(stock: int = 12, load: float = 1.2, steady: bool = False) -> Instance
     further 2.5 of load, so that the requests have room.
     """
     stock = whole(stock, "the pantry's stock", least=6)
-    slots = 2 * stock * ceil(between(load, "load", 0) / 2.5)
+    slots = 2 * stock * _ceiling(between(load, "load", 0) / 2.5)
     require_room("slots × stock", slots, stock)
     priorities = np.array([0.6, 0.8, 1])
     sizes = np.array([[1, 1, 0, 0, 0, 0], [0, 1, 1, 1, 0, 0], [0, 0, 0, 0, 0, 1]])
@@ -72,55 +73,54 @@ def one_box() -> Instance:
 
 
 def late_arrival(
-    rho: Number,
-    eps: Number,
-    slots: int | None = None,
-    stock: int = 1,
-    priorities: Sequence[Number] = (1, 1),
+    rho: Number, eps: Number, slots: int | None = None, stock: int = 1, priorities: Any = (1, 1)
 ) -> Instance:
     """Example 4.6, of load `rho`. Every request is for the whole stock.
 
     The last group, whose priority must be 1, comes only in the last slot, with chance `eps`. The
     others share the earlier slots. `slots` defaults to the fewest that condition (4) allows.
+    The groups are Early, or Early 1, Early 2 and so on, and then Late.
     """
     between(eps, "eps", 0, min(1, between(rho, "rho", 0)))
-    *early, last = _priorities(priorities)
-    if not early or last != 1:
+    count = _count(priorities) - 1
+    names = [*([f"Early {i + 1}" for i in range(count)] if count != 1 else ["Early"]), "Late"]
+    *early, last = _priorities(priorities, names)
+    if not early or last < 1 - DUST:
         raise ValueError("Example 4.6 needs two groups or more, the last with priority 1")
     rate = (rho - eps) / sum(early, Fraction(0))
-    crowd = len(early) * rate
-    fewest = 1 + max(1, ceil(crowd if isinstance(crowd, Fraction) else crowd - DUST / 2))
+    fewest = 1 + _ceiling(len(early) * rate)
     slots = whole(fewest if slots is None else slots, "by condition (4), slots", least=fewest)
     p = _no_arrivals(len(early) + 1, slots, whole(stock, "stock"))
     p[:-1, :-1, -1] = rate / (slots - 1)
     p[-1, -1, -1] = eps
-    names = [f"Early {i + 1}" for i in range(len(early))] if len(early) > 1 else ["Early"]
-    return Instance(stock, p, priorities, [*names, "Late"])
+    return Instance(stock, p, priorities, names)
 
 
 def full_support(
-    rho: Number, lam: Number, slots: int, stock: int, priorities: Sequence[Number] = (1, 1)
+    rho: Number, lam: Number, slots: int, stock: int, priorities: Any = (1, 1)
 ) -> Instance:
     """Example 5.5, stationary and of load `rho`.
 
     Nearly all the load comes from a group of priority 1 asking for the whole stock. Every other
-    pair of group and size has chance ``lam / slots`` in each slot.
+    pair of group and size has chance ``lam / slots`` in each slot. The groups are Group 1 onwards.
     """
     slots, stock = whole(slots, "slots"), whole(stock, "stock")
     between(rho, "rho", 0, slots)
     between(lam, "lambda", 0)
-    beta = _priorities(priorities)
+    names = _numbered(_count(priorities))
+    beta = _priorities(priorities, names)
     require_room("groups × slots × sizes", len(beta), slots, stock)
     weight = sum(beta) * Fraction(stock + 1, 2) - 1  # the paper's A
     slack = len(beta) * stock - 1 - weight  # the paper's Gamma
-    if rho - lam * weight <= 0:
+    dust = TIE if isinstance(rho + lam + weight, float) else 0
+    if lam * weight >= rho * (1 - dust):
         raise ValueError(f"lambda must be below rho / A = {float(rho / weight):.4g}")
-    if rho + lam * slack > slots:
+    if rho + lam * slack > slots * (1 + dust):
         most = float((slots - rho) / slack)
         raise ValueError(f"lambda must be at most (slots - rho) / Gamma = {most:.4g}")
     p = np.full((len(beta), stock), lam / Fraction(slots), dtype=object)
     p[beta.index(max(beta)), -1] = (rho - lam * weight) / slots
-    return Instance.stationary(stock, slots, p, priorities, _numbered(len(beta)))
+    return Instance.stationary(stock, slots, p, priorities, names)
 
 
 def one_each(stock: int, slots: int) -> Instance:
@@ -154,7 +154,15 @@ def _no_arrivals(*shape: int) -> Array:
     return np.zeros(shape, dtype=object)
 
 
-def _priorities(priorities: Sequence[Number]) -> list[Number]:
-    beta = as_array(priorities, "priorities")
-    Instance(1, np.zeros((max(beta.size, 1), 1, 1)), beta)  # raises if they are not valid
-    return beta.tolist()
+def _ceiling(value: Number) -> int:
+    """At least 1. A float that passes a whole number by rounding alone does not pass it."""
+    return max(1, ceil(value if isinstance(value, Fraction) else value - DUST / 2))
+
+
+def _count(priorities: Any) -> int:
+    return max(len(priorities), 1) if hasattr(priorities, "__len__") else 1
+
+
+def _priorities(priorities: Any, names: list[str]) -> list[Number]:
+    Instance(1, np.zeros((len(names), 1, 1)), priorities, names)  # raises if they are not valid
+    return np.asarray(in_order(priorities, names, "priorities")).tolist()

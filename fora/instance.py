@@ -10,10 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from fora._labels import from_frame, in_order, labelled
 from fora._numbers import (
     DUST,
+    TIE,
     Array,
     Number,
+    StaysFrozen,
     as_array,
     frozen,
     in_one_arithmetic,
@@ -24,7 +27,7 @@ from fora.tables import Table, Tabular
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Instance(Tabular):
+class Instance(Tabular, StaysFrozen):
     """One day at the food bank. Immutable.
 
     Parameters
@@ -34,8 +37,9 @@ class Instance(Tabular):
     arrivals : array
         ``arrivals[i, t, j - 1]`` is the chance that slot t brings a request from group i for j
         units. The last axis may stop at the largest size. A slot holds at most one request.
-    priorities : sequence, optional
-        One weight in (0, 1] for each group, the largest being 1. All 1 if left out.
+    priorities : sequence, mapping or Series, optional
+        One weight in (0, 1] for each group, the largest being 1. All 1 if left out. Labels must be
+        the groups' names, in any order.
     groups : sequence of str, optional
         The groups' names.
 
@@ -64,7 +68,7 @@ class Instance(Tabular):
         groups: Sequence[str] | None = None,
     ) -> None:
         stock = whole(stock, "stock")
-        p = as_array(arrivals, "arrivals")
+        p = _unlabelled(arrivals)
         if p.ndim != 3 or 0 in p.shape:
             raise ValueError(
                 "arrivals must have the shape (groups, slots, sizes) with at least one of each, "
@@ -72,9 +76,12 @@ class Instance(Tabular):
             )
         require_room("groups × slots × sizes", *p.shape)
         require_room("slots × stock", p.shape[1], stock)
-        beta = as_array([1] * len(p) if priorities is None else priorities, "priorities")
-        p, beta = in_one_arithmetic(p, beta)
         names = _names(groups, len(p))
+        beta = [1] * len(p) if priorities is None else in_order(priorities, names, "priorities")
+        p, beta = in_one_arithmetic(p, as_array(beta, "priorities"))
+        if p.dtype != object:  # what misses its range by rounding alone is put back
+            p[(p < 0) & (p > -TIE)] = 0
+            beta[abs(beta - 1) < TIE] = 1
         _check_priorities(beta, names)
         _check_arrivals(p, stock, names)
         vars(self).update(
@@ -90,8 +97,14 @@ class Instance(Tabular):
         priorities: Any = None,
         groups: Sequence[str] | None = None,
     ) -> "Instance":
-        """A day whose slots all follow one law, ``arrivals[i, j - 1]`` (Section 5)."""
-        p, slots = as_array(arrivals, "arrivals"), whole(slots, "slots")
+        """A day whose slots all follow one law, ``arrivals[i, j - 1]`` (Section 5).
+
+        In a DataFrame, the index names the groups and the columns are the sizes, in any order. A
+        missing size or a NaN is a chance of 0. An axis without labels is read by position.
+        """
+        if hasattr(arrivals, "columns") and hasattr(arrivals, "axes"):
+            arrivals, groups = from_frame(arrivals, groups)
+        p, slots = _unlabelled(arrivals), whole(slots, "slots")
         if p.ndim != 2:
             raise ValueError(
                 f"stationary arrivals must have the shape (groups, sizes), not {p.shape}"
@@ -117,8 +130,9 @@ class Instance(Tabular):
 
     @cached_property
     def is_stationary(self) -> bool:
-        """Whether every slot follows the same law."""
-        return bool((self.arrivals == self.arrivals[:, :1]).all())
+        """Whether every slot follows the same law, rounding apart."""
+        first = self.arrivals[:, :1]
+        return bool((abs(self.arrivals - first) <= (0 if self.exact else TIE) * first).all())
 
     @cached_property
     def expected_demand(self) -> Array:
@@ -139,7 +153,7 @@ class Instance(Tabular):
         for t in range(self.slots):
             p = self.arrivals[:, t]
             events: list = [(p[i, j], ((t, i, j + 1),)) for i, j in np.argwhere(p > 0).tolist()]
-            if (nobody := 1 - p.sum()) > (0 if self.exact else DUST):
+            if nobody := self._nobody(t):
                 events.append((nobody, ()))
             slots.append(events)
             if (count := count * len(events)) > 1_000_000:
@@ -158,6 +172,11 @@ class Instance(Tabular):
         """``[t, j - 1]``: the chance of a request for j units that passes the priority coin."""
         return np.tensordot(self.priorities, self.arrivals, axes=1)
 
+    def _nobody(self, slot: int) -> Number:
+        """The chance that this slot brings no request."""
+        chance = 1 - self.arrivals[:, slot].sum()
+        return chance if self.exact or chance > TIE else 0
+
     def _number(self, value: Number) -> Number:
         return Fraction(value) if self.exact else float(value)
 
@@ -174,9 +193,22 @@ class Instance(Tabular):
         )
 
 
+def default_names(count: int) -> tuple[str, ...]:
+    return tuple(f"Group {i}" for i in range(count))
+
+
+def _unlabelled(arrivals: Any) -> Array:
+    if labelled(arrivals):
+        raise ValueError(
+            "the labels of arrivals would be ignored: give Instance.stationary one pandas "
+            "DataFrame of groups by sizes, or pass a plain array"
+        )
+    return as_array(arrivals, "arrivals")
+
+
 def _names(groups: Sequence[str] | None, count: int) -> tuple[str, ...]:
     if groups is None:
-        return tuple(f"Group {i}" for i in range(count))
+        return default_names(count)
     names = (groups,) if isinstance(groups, str) else tuple(str(name) for name in groups)
     if len(names) != count:
         raise ValueError(f"groups has {len(names)} names, but arrivals has {count} groups")

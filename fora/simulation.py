@@ -14,8 +14,9 @@ from fora._numbers import Array, between, frozen, generator, whole
 from fora._progress import progress_bar
 from fora.episodes import play
 from fora.evaluation import Outcome, instance_of, least_share, ratio
+from fora.instance import Instance
 from fora.policies.base import Policy
-from fora.tables import Table, cell
+from fora.tables import Interval, Table
 
 _BATCH = 32_768  # episodes side by side: enough to hide numpy's overhead, few enough for the cache
 _BATCH_WORDS = 4_000_000  # fewer episodes when each has many groups or a long ring
@@ -50,14 +51,12 @@ class Simulation(Outcome):
 
     def table(self) -> Table:
         """A row for each group, with the interval for its fill ratio."""
-        day, low, high = self.policy.instance, self.low, self.high
-        spans = map(_span, low.fill_ratio, high.fill_ratio)
+        columns = self.instance.groups, self.requested, self.allocated, self.fill_ratio
+        note = [f"{self.policy.name}, {self.episodes:,} days: fairness ", self.fairness]
         return Table(
             ["Group", "Asked", "Received", "Fill ratio", f"{100 * self.confidence:g}% interval"],
-            zip(day.groups, self.requested, self.allocated, self.fill_ratio, spans, strict=True),
-            f"{self.policy.name}, {self.episodes:,} days: fairness {cell(self.fairness)} "
-            f"({_span(low.fairness, high.fairness)}), "
-            f"left over {cell(self.leftover)} of {day.stock}.",
+            zip(*columns, map(Interval, self.low.fill_ratio, self.high.fill_ratio), strict=True),
+            [*note, " (", Interval(self.low.fairness, self.high.fairness), ")", *self._left_over()],
         )
 
 
@@ -66,6 +65,7 @@ def simulate(
     episodes: int = 10_000,
     seed: int | None = None,
     *,
+    on: Instance | None = None,
     confidence: float = 0.95,
     executor: Executor | None = None,
     progress: bool = True,
@@ -78,6 +78,8 @@ def simulate(
         How many days, at most a million million. Memory does not grow with it.
     seed
         The same seed gives the same numbers, with or without an executor.
+    on
+        Another instance to draw the requests from, as in `evaluate`.
     executor
         Any `concurrent.futures` executor. A process pool needs a policy that can be pickled.
     progress
@@ -97,25 +99,44 @@ def simulate(
     >>> round(run.fairness, 1)
     0.5
     """
-    day = instance_of(policy)
+    day = instance_of(policy, on)
+    return estimate(policy, day, episodes, some_seed(seed), False, confidence, executor, progress)
+
+
+def some_seed(seed: int | None) -> int:
+    return int(generator(None).integers(2**63)) if seed is None else whole(seed, "seed", least=0)
+
+
+def estimate(
+    policy: Policy,
+    day: Instance,
+    episodes: int,
+    seed: int,
+    paired: bool,
+    confidence: float = 0.95,
+    executor: Executor | None = None,
+    progress: bool = True,
+) -> Simulation:
+    """If `paired`, the coins have their own stream, so all policies meet the same requests."""
     episodes = whole(episodes, "episodes", 1, 10**12)
     confidence = between(confidence, "confidence", 0, 1)
-    seed = int(generator(None).integers(2**63)) if seed is None else whole(seed, "seed", least=0)
     batch = int(np.clip(_BATCH_WORDS // (len(day.groups) + day.stock // 64), 1, _BATCH))
-    work = partial(_moments, policy, Arrivals(day), seed, episodes, batch)
+    work = partial(_moments, policy, Arrivals(day), seed, paired, episodes, batch)
     sums = np.zeros((5, len(day.groups) + 1))
     with progress_bar(total=episodes, unit=" days", disable=not progress) as bar:
         for moments in _in_order(work, range(0, episodes, batch), executor):
             sums += moments
             bar.update(min(batch, episodes - bar.n))
-    return _summary(policy, sums, episodes, seed, confidence)
+    return _summary(policy, day, sums, episodes, seed, confidence)
 
 
 def _moments(
-    policy: Policy, arrivals: Arrivals, seed: int, episodes: int, batch: int, first: int
+    policy: Policy, arrivals: Arrivals, seed: int, paired: bool, days: int, batch: int, first: int
 ) -> Array:
     """One batch's sums of A, D, A², AD and D², for each group and for all groups together."""
-    totals = play(policy, arrivals, min(batch, episodes - first), generator(seed, first))
+    rng = generator(seed, first)
+    coins = generator(seed, first, 1) if paired else rng
+    totals = play(policy, arrivals, min(batch, days - first), rng, coins)
     a, d = (np.vstack([part, part.sum(axis=0)], dtype=float) for part in totals)
     products = [np.einsum("ie,ie->i", x, y) for x, y in [(a, a), (a, d), (d, d)]]
     return np.array([a.sum(axis=1), d.sum(axis=1), *products])
@@ -141,8 +162,9 @@ def _in_order(
             future.cancel()
 
 
-def _summary(policy: Policy, sums: Array, n: int, seed: int, confidence: float) -> Simulation:
-    day = policy.instance
+def _summary(
+    policy: Policy, day: Instance, sums: Array, n: int, seed: int, confidence: float
+) -> Simulation:
     a, d, aa, ad, dd = sums
     priorities = np.asarray(day.priorities, float)
     wanted = np.where(day.expected_demand > 0, 1, np.nan)
@@ -158,6 +180,7 @@ def _summary(policy: Policy, sums: Array, n: int, seed: int, confidence: float) 
         stock, most_asked = float(day.stock), float(day.slots * day.largest_size)
         return {
             "policy": policy,
+            "instance": day,
             "requested": frozen(mean(d, dd, most_asked, side * z)[:-1]),
             "allocated": frozen(mean(a, aa, stock, side * z)[:-1]),
             "fill_ratio": frozen(fill),
@@ -189,7 +212,3 @@ def _end(a: Array, d: Array | float, aa: Array, ad: Array, dd: Array | float, z:
     end = (share + pull / 2 + np.sign(z) * np.sqrt(z**2 * variance + pull**2 / 4)) / (1 + pull)
     end = (np.maximum if z > 0 else np.minimum)(end, share + z * np.sqrt(variance))
     return np.where(d > 0, end.round(15).clip(0, 1), np.nan if z == 0 else z > 0)
-
-
-def _span(low: float, high: float) -> str:
-    return cell(low) if np.isnan(low) else f"{cell(low)} to {cell(high)}"

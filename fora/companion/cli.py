@@ -9,6 +9,7 @@ import sysconfig
 from collections.abc import Sequence
 from typing import NoReturn
 
+from fora import __version__
 from fora.companion.commands import assign, build, compare, grade, run
 
 
@@ -20,6 +21,7 @@ class _Parser(argparse.ArgumentParser):
 def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
     """The parser of `fora`, and that of each command by name."""
     parser = _Parser(prog="fora", description="Fair online allocation of indivisible units.")
+    parser.add_argument("--version", action="version", version=f"fora {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in (build, run, compare, assign, grade):
         module.add_command(subparsers)

@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fora import bounds
+from fora._labels import in_order
 from fora.episodes import Trace
-from fora.evaluation import Outcome, evaluate
+from fora.evaluation import Outcome, evaluate, named
+from fora.instance import default_names
 from fora.plots._style import COLOURS, GREY, GROUP_COLOURS, figure, plain
 from fora.policies.base import Policy
 from fora.policies.optimal import Optimal
@@ -58,29 +60,41 @@ def _bars(
     """A bar for each series at each name, with `guides` as dashed levels."""
     fig, ax = figure()
     width = min(0.8 / len(series), 0.5)
+    colours: list[str] = []
     for k, (label, heights) in enumerate(series.items()):
         x = np.arange(len(names)) + (k - (len(series) - 1) / 2) * width
         colour = _colour(label, _nth(GROUP_COLOURS, k))
-        drawn = ax.bar(
-            x, np.asarray(heights, float), 0.92 * width, color=colour, label=plain(label)
-        )
+        hatch = _nth(["", "//", "..", "xx"], colours.count(colour))  # for policies of one kind
+        colours.append(colour)
+        style: dict = {"color": colour, "hatch": hatch, "edgecolor": "white", "linewidth": 0}
+        drawn = ax.bar(x, np.asarray(heights, float), 0.92 * width, label=plain(label), **style)
         box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
-        ax.bar_label(drawn, fmt="%.2f", fontsize=10, padding=3, bbox=box)
+        if (bars := len(names) * len(series)) <= 16:  # more labels would run into each other
+            ax.bar_label(drawn, fmt="%.2f", fontsize=10 if bars < 12 else 8, padding=3, bbox=box)
     for label, level in (guides or {}).items():
         ax.axhline(float(level), color=GREY, ls="--", lw=1.3, label=plain(label))
-    ax.set_xticks(range(len(names)), [plain(name) for name in names])
+    crowded = len(names) * max(map(len, names)) > 60
+    ax.set_xticks(range(len(names)), [plain(name) for name in names], rotation=90 * crowded)
     ax.set_ylabel(plain(ylabel))
     ax.margins(y=0.1)
     fig.legend(loc="outside upper center", ncols=3, frameon=False, fontsize=11)
     return fig
 
 
-def fill_ratios(*outcomes: Outcome, promise: Any = None) -> Figure:
-    """Each group's fill ratio over its priority. A policy's lowest bar is its fairness."""
-    day = outcomes[0].policy.instance
-    series = {o.policy.name: o.fill_ratio / day.priorities for o in outcomes}
+def fill_ratios(*outcomes: Any, promise: Any = None) -> Figure:
+    """Each group's fill ratio over its priority. A policy's lowest bar is its fairness.
+
+    An outcome comes from `evaluate`, `simulate` or `fora.logs.replay`. Pass a mapping to name them.
+    """
+    series, groups = {}, None
+    for name, outcome in named(outcomes, lambda o: o.policy.name).items():
+        day = outcome.instance if isinstance(outcome, Outcome) else outcome.policy.instance
+        groups, shares = groups or day.groups, outcome.fill_ratio / day.priorities
+        if default_names(len(groups)) not in (groups, day.groups) or len(shares) != len(groups):
+            shares = in_order(dict(zip(day.groups, shares, strict=True)), groups, repr(name))
+        series[name] = shares
     guides = None if promise is None else {f"Promise, {float(promise):.2f}": promise}
-    return _bars(day.groups, series, "Fill ratio ÷ priority", guides=guides)
+    return _bars(groups or (), series, "Fill ratio ÷ priority", guides=guides)
 
 
 def guarantees(slots: int = 4) -> Figure:

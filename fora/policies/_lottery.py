@@ -43,9 +43,10 @@ class Search:
         pricing: PartialFills | AllOrNothing,
         claims: Array,
         batch: int,
+        goal: float,
         report: Callable[[float], None],
     ) -> None:
-        self._pricing, self._batch, self._report = pricing, batch, report
+        self._pricing, self._batch, self._goal, self._report = pricing, batch, goal, report
         self._binds = claims > 0  # a group without demand has no say
         self._claims = claims[self._binds]
         self._rng = np.random.default_rng(0)
@@ -68,7 +69,7 @@ class Search:
         """Keep that fairness, and maximise the part of the stock that is handed out."""
         # No share can exceed the fairness by more than gap / dual. If that leaves no room, stop.
         spare = (fairest.bound - min(fairest.value, 1)) * self._claims / self._pricing.stock
-        if (spare < 5 * GOAL * fairest.duals).all():
+        if (spare < 5 * self._goal * fairest.duals).all():
             return replace(fairest, value=0, bound=0)
         floor = max(min(fairest.value, 1) - 1e-9, 0)
         return self._improve(0 * self._claims[None], floor, replace(fairest, value=0, bound=1))
@@ -89,7 +90,7 @@ class Search:
             gaps.append(min(bound, 1) - value)
             self._report(gaps[-1])
             stalled = len(gaps) > patience and gaps[-1] > gaps[-patience] - 1e-12
-            if gaps[-1] <= GOAL or stalled:
+            if gaps[-1] <= self._goal or stalled:
                 break
             self._prune(weights, duals, floor)
             trials = self._trials(centre, duals, round_)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fora._numbers import Array, generator, whole
+from fora._numbers import Array, StaysFrozen, generator, whole
 from fora.instance import Instance
 
 
@@ -23,7 +23,7 @@ class Requests(NamedTuple):
     stock: Array
 
 
-class Policy:
+class Policy(StaysFrozen):
     """An online policy for one instance.
 
     The short way to write your own is `Rule`. For one that remembers the day so far, or for
@@ -50,8 +50,8 @@ class Policy:
         """Open a day, to be stepped one request at a time."""
         return Episode(self, seed)
 
-    def _expected_grants(self) -> Array:
-        """``[i, t, j - 1]``: the units that this request gets on average, should it arrive."""
+    def _expected_grants(self, day: Instance) -> Array:
+        """``[i, t, j - 1]``: the units that this request gets on average, if `day` brings it."""
         raise NotImplementedError
 
     def _priority(self, group: Array) -> Array | float:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fora._numbers import Array
+from fora.instance import Instance
 from fora.policies.base import Policy, Requests
 
 
@@ -77,9 +78,9 @@ class CyclicBlocks(Policy):
         passed, start = spin < stock, spin.clip(0, stock - 1, out=spin).astype(np.int32)
         return memory.claim(requests.episode, start, requests.size * passed)
 
-    def _expected_grants(self) -> Array:
+    def _expected_grants(self, day: Instance) -> Array:
         # By symmetry every unit has the same chance of being free when slot t opens.
-        day = self.instance
-        covered = day._screened @ day._sizes / day.stock
+        priorities = self.instance.priorities
+        covered = np.tensordot(priorities, day.arrivals, axes=1) @ day._sizes / day.stock
         free = np.concatenate((day._full(1, 1), 1 - covered[:-1])).cumprod()
-        return day.priorities[:, None, None] * free[:, None] * day._sizes
+        return priorities[:, None, None] * free[:, None] * day._sizes

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from fora._numbers import Array
+from fora.instance import Instance
 from fora.policies._stock import expected_fill
 from fora.policies.base import Policy, Requests
 
@@ -17,6 +18,5 @@ class FirstCome(Policy):
     def grant(self, requests: Requests, memory: Any, rng: np.random.Generator) -> Array:
         return np.minimum(requests.stock, requests.size)
 
-    def _expected_grants(self) -> Array:
-        day = self.instance
+    def _expected_grants(self, day: Instance) -> Array:
         return np.broadcast_to(expected_fill(day, day.arrivals.sum(axis=0)), day.arrivals.shape)

@@ -2,13 +2,14 @@
 
 import warnings
 from itertools import groupby
+from typing import Any, Self
 
 import numpy as np
 
 from fora._numbers import MAX_CELLS, Array, frozen, require_room
 from fora._progress import progress_bar
 from fora.instance import Instance
-from fora.policies._lottery import Search, pool_size
+from fora.policies._lottery import GOAL, Search, pool_size
 from fora.policies._pricing import AllOrNothing, PartialFills, sizes_in_use
 from fora.policies.base import Policy, Requests
 from fora.tables import Table, Tabular
@@ -55,6 +56,20 @@ class Optimal(Tabular, Policy):
     name = "Optimal"
 
     def __init__(self, instance: Instance, all_or_nothing: bool = False) -> None:
+        for what, gap in self._solve(instance, all_or_nothing, GOAL).items():
+            if gap > _TOLERANCE:
+                message = f"Optimal could not close the gap: the {what} may be {gap:.2g} too low"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+    @classmethod
+    def _within(cls, instance: Instance, tolerance: float) -> Self:
+        """A quicker policy with partial fills: each pass stops at this gap, and nothing warns."""
+        policy = cls.__new__(cls)
+        policy._solve(instance, False, tolerance)
+        return policy
+
+    def _solve(self, instance: Instance, all_or_nothing: bool, goal: float) -> dict[str, float]:
+        """Find the lottery, and return the gaps that are left."""
         super().__init__(instance)
         day, self.all_or_nothing = instance, bool(all_or_nothing)
         batch = _batch_size(day, self.all_or_nothing)
@@ -69,7 +84,7 @@ class Optimal(Tabular, Policy):
                 1.0,
             )
             self._plans = frozen(self._pricing.best(self.prices[:, None])[1])
-            return
+            return {}
 
         with progress_bar(desc="Optimal", unit=" rounds") as bar:
 
@@ -77,7 +92,7 @@ class Optimal(Tabular, Policy):
                 bar.set_postfix_str(f"gap {gap:.1e}", refresh=False)
                 bar.update()
 
-            search = Search(self._pricing, claims, batch, report)
+            search = Search(self._pricing, claims, batch, goal, report)
             fairest = search.fairest()
             fullest = search.fullest(fairest)
         order = np.argsort(-fullest.weights, kind="stable")
@@ -85,16 +100,12 @@ class Optimal(Tabular, Policy):
         self._plans = frozen(np.array(fullest.plans)[order])
         self.prices = frozen(search.prices(fairest.duals[None])[:, 0])
         self.upper_bound = min(float(fairest.bound), 1.0)
-        allocated = (day.arrivals * self._expected_grants()).sum(axis=(1, 2))
-        gaps = {
+        allocated = (day.arrivals * self._expected_grants(day)).sum(axis=(1, 2))
+        return {
             "fairness": self.upper_bound
             - min((allocated[claims > 0] / claims[claims > 0]).min(), 1),
             "share of the stock handed out": min(fullest.bound, 1) - fullest.value,
         }
-        for what, gap in gaps.items():
-            if gap > _TOLERANCE:
-                message = f"Optimal could not close the gap: the {what} may be {gap:.2g} too low"
-                warnings.warn(message, RuntimeWarning, stacklevel=2)
 
     @property
     def hold_back(self) -> Array:
@@ -117,11 +128,26 @@ class Optimal(Tabular, Policy):
         )
         return size * ((size <= stock) & (self._plans[plan, slot, group] * size >= cost))
 
-    def _expected_grants(self) -> Array:
-        expected = np.zeros(self.instance.arrivals.shape)
-        mixed = np.tensordot(self.lottery, self._pricing.grants(self._plans), axes=1)
-        expected[:, :, self._pricing.sizes - 1] = mixed.transpose(1, 0, 2)
+    def _expected_grants(self, day: Instance) -> Array:
+        pricing, expected = type(self._pricing)(day), np.zeros(day.arrivals.shape)
+        mixed = np.tensordot(self.lottery, pricing.grants(self._plans), axes=1)
+        expected[:, :, pricing.sizes - 1] = mixed.transpose(1, 0, 2)
         return expected
+
+    def to_frame(self) -> Any:
+        """The plans as a pandas DataFrame, with plans and slots counted from 1.
+
+        A row holds one slot's hold-back levels or, if all or nothing, one case to accept.
+        """
+        pricing, groups, rows = self._pricing, self.instance.groups, []
+        for k, t in np.ndindex(self._plans.shape[:2]):
+            lines: list = [self._plans[k, t]]
+            if isinstance(pricing, AllOrNothing):
+                cases = (pricing.gain(lines[0]) >= 0) & (pricing.chances[t, :, :, None] > 0)
+                lines = [[groups[i], pricing.sizes[s], b] for i, s, b in np.argwhere(cases)]
+            rows += [[k + 1, self.lottery[k], t + 1, *line] for line in lines]
+        titles = ["Group", "Size", "Stock"] if self.all_or_nothing else groups
+        return Table(["Plan", "Chance", "Slot", *titles], rows).to_frame()
 
     def table(self) -> Table:
         """The plans, with slots counted from 1. A dash marks a group that never comes then."""

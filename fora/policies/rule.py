@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fora._numbers import DUST, Array, Number, in_one_arithmetic, is_number
+from fora._numbers import DUST, Array, Number, is_number
 from fora.instance import Instance
 from fora.policies.base import Policy, Requests, lawful
 
@@ -16,9 +16,10 @@ _MAX_CALLS = 5_000_000
 class Rule(Policy):
     """The policy given by ``function(slot, group, size, stock)``.
 
-    The function returns the units to grant, or a lottery ``{units: chance}``. It should toss no
-    coin and keep no memory of its own: `simulate` then repeats for a seed, and `evaluate` is
-    exact. `evaluate` refuses a day with more than 5 million pairs of request and stock.
+    `slot` counts from 0, and `group` is an index into ``instance.groups``, not a name. The function
+    returns the units to grant, or a lottery ``{units: chance}``. It should toss no coin and keep no
+    memory of its own: `simulate` then repeats for a seed, and `evaluate` is exact. `evaluate`
+    refuses a day with more than 5 million pairs of request and stock.
 
     Examples
     --------
@@ -57,26 +58,24 @@ class Rule(Policy):
             raise ValueError(f"a lottery's chances must be at least 0 and sum to 1, not {answer}")
         return [(units, chance) for units, chance in answer.items() if chance > 0]
 
-    def _expected_grants(self) -> Array:
-        day = self.instance
+    def _expected_grants(self, day: Instance) -> Array:
         if np.count_nonzero(day.arrivals) * (day.stock + 1) > _MAX_CALLS:
             raise ValueError("this day is too large to evaluate a Rule exactly: use simulate")
         expected = day._full(day.arrivals.shape, 0).tolist()
         law = {day.stock: day._number(1)}
         for slot in range(day.slots):
-            p = day.arrivals[:, slot].tolist()
-            nobody = 1 - sum(map(sum, p))
+            p, nobody = day.arrivals[:, slot].tolist(), day._nobody(slot)
             after = defaultdict(int, {stock: chance * nobody for stock, chance in law.items()})
-            for group, size, stock, units, coin in self._moves(slot, list(law)):
+            for group, size, stock, units, coin in self._moves(day, slot, list(law)):
                 chance = law[stock] * coin
                 expected[group][slot][size - 1] += chance * units
                 after[stock - units] += chance * p[group][size - 1]
             law = {stock: chance for stock, chance in after.items() if chance > 0}
-        return in_one_arithmetic(np.array(expected))[0]
+        return np.array(expected)
 
-    def _moves(self, slot: int, stocks: list[int]) -> list[tuple[int, int, int, int, Number]]:
+    def _moves(self, day: Instance, slot: int, stocks: list[int]) -> list[tuple]:
         """Every (group, size, stock, units, chance) that can happen in this slot."""
-        kinds = np.argwhere(self.instance.arrivals[:, slot] > 0).tolist()
+        kinds = np.argwhere(day.arrivals[:, slot] > 0).tolist()
         moves, again = (
             [
                 (group, index + 1, stock, *outcome)

@@ -110,7 +110,7 @@ def test_names_stay_text_in_tables():
 def test_import_is_light():
     code = (
         "import sys, fora\n"
-        "assert not {'sympy', 'matplotlib', 'papermill', 'sphinx'} & set(sys.modules)\n"
+        "assert not {'sympy', 'matplotlib', 'pandas', 'papermill', 'sphinx'} & set(sys.modules)\n"
         "assert fora.proofs.prove"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
