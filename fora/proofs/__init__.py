@@ -5,28 +5,27 @@ It may give up on a true claim. It is built never to accept a false one.
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
-from typing import Any
+from fractions import Fraction
 
 import sympy as sp
 from sympy import Rel, Symbol
 
-from fora.proofs._algebra import Stuck, derivative, expanded, pieces, plain, put
-from fora.proofs._domain import Domain, Fact
-from fora.proofs._limits import limit
-from fora.proofs._proof import Proof, Step, stated, text
-from fora.proofs._reading import NotProved, assumptions, free_symbols, heading, relations
-from fora.proofs._rules import RULES, cases
+from fora.proofs import _reading
+from fora.proofs._argument import calculus, establish, fact
+from fora.proofs._domain import ANY, Domain
+from fora.proofs._printing import text
+from fora.proofs._proof import Proof, Step, stated
+from fora.proofs._reading import NotProved, assumptions, relations
+from fora.proofs._rules import RULES
 from fora.proofs._samples import sample
-from fora.proofs._search import MAX_DEPTH, MAX_GOALS, Exhausted, Goal, Reason, Search
-from fora.proofs._sums import induct
+from fora.proofs._search import MAX_DEPTH, MAX_GOALS, Exhausted, Goal, Search, Unclear
+from fora.proofs._terms import Stuck, pieces, plain, symbols_of
 from fora.proofs._values import Point, Undefined, holds_at, value
 
 __all__ = ["NotProved", "Proof", "prove"]
 
 _GUIDING_POINTS, _REFUTING_POINTS = 30, 300
-_OPPOSITE = {">": "<=", ">=": "<", "<": ">=", "<=": ">", "==": "!=", "!=": "=="}
-_split = cases  # `prove` has a hint of the same name
+_CONTRADICTORY = "found no values that satisfy the hypotheses: they may be contradictory"
 
 
 def prove(
@@ -55,129 +54,105 @@ def prove(
     claims, lemmas = relations(claim, "the claim"), relations(using, "a lemma")
     given = relations(given, "a hypothesis")
     splits = [] if cases is None else relations(cases, "the hint `cases`")
-    symbols = free_symbols([*claims, *given, *lemmas, *splits])
+    symbols = _reading.free_symbols([*claims, *given, *lemmas, *splits])
     if not claims:
         raise NotProved("there is no claim to prove")
     if len(splits) + (induction is not None) > 1:
         raise NotProved("give one relation in `cases` or one symbol in `induction`, not more")
     if induction is not None and not (induction in symbols and induction.is_integer):
         raise NotProved(f"`induction` must be an integer symbol of the claim, not {induction}")
+    hint = splits[0] if splits else induction
+    tasks = [*((lemma, None) for lemma in lemmas), *((c, hint) for c in claims)]
+    targets = [*lemmas, *claims]
+    search = Search(RULES, {x.name for x in sp.Tuple(*targets, *given, *splits).atoms(Symbol)})
     hypotheses = [*assumptions(symbols), *given]
-    points = sample(symbols, hypotheses, claims, _GUIDING_POINTS)
-    if not points:
-        raise NotProved("found no values that satisfy the hypotheses: they may be contradictory")
+    with suppress(Stuck):
+        if _assumed(symbols, hypotheses, []).is_empty:
+            raise NotProved(_CONTRADICTORY)
 
-    everything = sp.Tuple(*claims, *symbols)
-    search = Search(RULES, {x.name for x in everything.atoms(Symbol)})
-    integers = frozenset(Symbol(x.name) for x in symbols if x.is_integer)
-    steps: list[Step] = []
-    current = claims[0]
-    try:
-        domain = Domain((), integers, tuple(points)).assume_all(_fact(h, {}) for h in hypotheses)
-        for position, current in enumerate([*lemmas, *claims]):
-            top = Goal(sp.S.Zero, "==", domain, MAX_DEPTH, search)
-            steps += _evaluate_calculus(top, current)
-            _refute(current, search, symbols, points)
-            is_claim = position >= len(lemmas)
-            hints = (splits, induction) if is_claim else ([], None)
-            steps += _establish(top, current, given, *hints)
-            if not is_claim:
-                domain = domain.assume(*_fact(current, {}))
-    except (Stuck, Exhausted, _Unclear, RecursionError) as failure:
-        _refute(current, search, symbols, sample(symbols, hypotheses, [current], _REFUTING_POINTS))
-        why = {Exhausted: f"gave up after {MAX_GOALS} goals", _Unclear: str(failure)}
-        reason = why.get(type(failure), "no rule applies, or the expressions grew too large")
-        name = f"the lemma {text(current)}" if current in lemmas else text(current)
-        raise NotProved(f"found neither a proof of {name} nor a counterexample: {reason}") from None
-    return Proof(claim, tuple(given), tuple(heading(claims, symbols, given)), tuple(steps))
-
-
-class _Unclear(Exception):
-    """The claim may not even have a value."""
-
-
-def _fact(relation: Rel, known: dict[sp.Expr, sp.Expr]) -> Fact:
-    gap = plain(relation.lhs, known) - plain(relation.rhs, known)
-    return Fact(-gap if "<" in relation.rel_op else gap, relation.rel_op.replace("<", ">"))
-
-
-def _evaluate_calculus(top: Goal, claim: Rel) -> list[Step]:
-    """Find the value of each limit and derivative, for the search to use in its place."""
-    steps = []
-    for piece in (piece for side in claim.args for piece in pieces(side)):
-        if isinstance(piece, sp.Limit):
-            try:
-                steps.append(limit(top, piece))
-            except Stuck:
-                raise _Unclear(f"could not find a finite value for {text(piece)}") from None
-        elif isinstance(piece, sp.Derivative):
-            e = piece.expr
-            for x in (plain(x, {}) for x in piece.variables):
-                if top.undefined(e, top.domain) or top.undefined(plain(e, {}), top.domain, x, True):
-                    raise _Unclear(f"could not show that {text(piece)} exists throughout")
-                e = derivative(plain(e, {}), x)
-            steps.append(Step(stated(piece, "==", e), ("by the rules of differentiation",)))
-        else:
+    why = f"{text(claims[0])} nor a counterexample: its hypotheses are too hard to satisfy"
+    for chosen in _reading.selections([*targets, *splits], hypotheses):
+        used = symbols_of(*targets, *splits, *chosen)
+        if not (points := sample(used, chosen, claims, _GUIDING_POINTS)):
             continue
-        top.search.known[piece] = steps[-1].statement.rhs
-    return steps
+        steps: list[Step] = []
+        current, top = targets[0], Goal(sp.S.Zero, "==", Domain(), MAX_DEPTH, search)
+        try:
+            domain = _assumed(used, chosen, points)
+            for position, (current, its_hint) in enumerate(tasks):
+                search.restart()
+                search.open_goals.clear()
+                top = Goal(sp.S.Zero, "==", domain, MAX_DEPTH, search)
+                steps += [*calculus(top, current), *establish(top, current, chosen, its_hint)]
+                if position < len(lemmas):
+                    domain = domain.assume(*fact(current))
+        except (Stuck, Exhausted, RecursionError) as failure:
+            name = f"the lemma {text(current)}" if current in lemmas else text(current)
+            why = f"{name} nor a counterexample: {_advice(failure, top, current)}"
+            continue
+        heading = _reading.heading(claims, symbols, given)
+        return Proof(claim, tuple(given), tuple(heading), tuple(steps))
+
+    if any(g.has(sp.Limit, sp.Derivative) for g in given):
+        raise NotProved(
+            f"found neither a proof of {why}; no rule uses a hypothesis with a limit or derivative"
+        )
+    for count in (_GUIDING_POINTS, _REFUTING_POINTS):
+        if not (points := sample(symbols, hypotheses, targets, count)):
+            raise NotProved(_CONTRADICTORY)
+        for target in targets:
+            _refute(target, search, symbols, points)
+    raise NotProved(f"found neither a proof of {why}")
+
+
+def _assumed(symbols: list[Symbol], hypotheses: list[Rel], points: list[Point]) -> Domain:
+    integers = frozenset(plain(x) for x in symbols if x.is_integer)
+    facts = [fact(h) for h in hypotheses if not h.has(sp.Limit, sp.Derivative)]
+    return Domain((), integers, tuple(points)).assume_all(facts)
+
+
+def _advice(failure: Exception, top: Goal, claim: Rel) -> str:
+    """The step at which the search stuck, and a hint that might get it further."""
+    if isinstance(failure, Unclear):
+        piece, need = failure.args
+        lead = f"could not show that {text(piece)} has a finite value throughout"
+        if need is None:
+            return f"{lead}; try stating more about its symbols in `given`"
+        return f"{lead}; stuck at {text(need)}; try that in `given`, or a lemma for it in `using`"
+    effort = f"gave up after {MAX_GOALS} goals, " if isinstance(failure, Exhausted) else ""
+    if not top.search.open_goals:
+        return f"{effort}stuck at the start, on a poor hint or a claim too large; try it in parts"
+    goal = min(top.search.open_goals, key=lambda goal: len(list(pieces(goal.e))))
+    step = text(stated(goal.e, goal.relation))
+    hints = ["a lemma for that step in `using`"]
+    for x in symbols_of(goal.e):
+        if x in top.domain.integers and any(p.is_Pow and p.exp.has(x) for p in pieces(goal.e)):
+            hints.append(f"induction={x}")
+        elif x in map(plain, claim.free_symbols) and top.domain.signs(x - 1) == ANY:
+            hints.append(f"cases={x} <= 1")
+    return f"{effort}stuck at {step}; try {', or '.join(reversed(hints[:2]))}"
 
 
 def _refute(claim: Rel, search: Search, symbols: Sequence[Symbol], points: Sequence[Point]) -> None:
     """Raise NotProved if the claim certainly fails at one of the points."""
-    left, right = (side.xreplace(search.known) for side in claim.args)
-    for point in points:
-        verdict = "false" if holds_at(left, claim.rel_op, right, point) is False else None
+    for point in map(dict, points):
+        for piece, result in search.known.items():
+            with suppress(Stuck):
+                point[piece] = value(result, point)
+        verdict = "false" if holds_at(claim.lhs, claim.rel_op, claim.rhs, point) is False else None
         with suppress(Stuck):
             try:
-                value(left, point), value(right, point)
+                value(claim.lhs, point), value(claim.rhs, point)
             except Undefined:
                 verdict = "undefined"
         if verdict:
-            values = {x: sp.Rational(point[x.name]) for x in symbols}
+            numbers = {x: point[x.name] for x in symbols}
+            values = {
+                x: sp.Rational(n) if isinstance(n, Fraction) else sp.Float(float(n.mid))
+                for x, n in numbers.items()
+            }
             where = ", ".join(f"{x} = {number}" for x, number in values.items())
             raise NotProved(f"{text(claim)} is {verdict}{' at ' if where else ''}{where}", values)
-
-
-def _establish(
-    top: Goal, claim: Rel, given: Sequence[Rel], splits: Sequence[Rel], n: Symbol | None
-) -> list[Step]:
-    for side in (side for relation in (claim, *splits) for side in relation.args):
-        if (piece := top.undefined(side, top.domain)) is not None:
-            raise _Unclear(f"could not show that {text(piece)} is defined throughout")
-    e, relation = _fact(claim, top.search.known)
-    sides = [plain(side, {}) for split in splits for side in split.args]
-    domain, words = top.domain, list[Any]()
-    equations = [_fact(g, {}).expression for g in given if g.rel_op == "=="]
-    while equations:
-        if solution := domain.solve(equations.pop(0)):
-            if e.has(solution[0]):
-                words += ["put ", stated(solution[0], "==", solution[1]), "; "]
-            e, *equations = (put(u, dict([solution])) for u in (e, *equations))
-            sides = [put(side, dict([solution])) for side in sides]
-            domain = domain.rewritten(*solution)
-
-    def rule(goal: Goal) -> Reason:
-        if splits:
-            either = (splits[0].rel_op, _OPPOSITE[splits[0].rel_op])
-            return _split(goal, *(stated(sides[0], way, sides[1]) for way in either))
-        if n is not None:
-            return induct(goal, Symbol(n.name))
-        return goal.search.attempt(goal).reason
-
-    reason = top.search.deepen(replace(top, e=e, relation=relation, domain=domain), rule)
-    if reason:
-        if reason[0] == "it equals ":
-            reason = ["the two sides differ by ", *reason[1:]]
-        elif relation != "==" and e != plain(claim.lhs, {}) and reason[0] != "where ":
-            words += ["consider the difference, ", e, "; "]
-        return [Step(claim, (*words, *reason))]
-    if expanded(e) == 0:
-        if relation == "==" and e == 0 and not words and claim.lhs in top.search.known:
-            return []  # the step that evaluated the left side has said it all
-        return [Step(claim, (*words, "the two sides are equal, by algebra"))]
-    words += ["the two sides differ by ", domain.arranged(e)]
-    return [Step(claim, (*words, ", and the hypotheses give its sign"))]
 
 
 NotProved.__module__ = Proof.__module__ = __name__

@@ -5,7 +5,7 @@ logarithms, sums and symbolic powers. Every rewrite here is defined, and has the
 wherever the original is defined.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import lru_cache, reduce
 from math import comb, prod
 from typing import Any
@@ -13,81 +13,17 @@ from typing import Any
 import sympy as sp
 from sympy import Expr, Symbol
 
-# Inert stand-ins, because sympy's Min and Max decide comparisons by their own means.
-LEAST, GREATEST = sp.Function("min"), sp.Function("max")
+from fora.proofs._terms import Sealed, Stuck, build, is_arithmetic, is_power, parts, put
+
 MAX_DEGREE, MAX_TERMS, MAX_TERMS_TO_FACTOR = 64, 400, 60
-MAX_NUMERIC_POWER = 1000
-
-
-class Stuck(Exception):
-    """This line of argument leads nowhere; another may."""
-
-
-def plain(e: Expr, known: Mapping[Expr, Expr]) -> Expr:
-    """Rebuild `e` on symbols without assumptions, so that sympy deduces nothing from them."""
-    if e in known:
-        return known[e]
-    if e.is_Symbol:
-        return Symbol(e.name)
-    args = [plain(arg, known) for arg in e.args]
-    if isinstance(e, sp.Abs):
-        return GREATEST(args[0], -args[0])
-    if isinstance(e, sp.Min | sp.Max):
-        return reduce(LEAST if isinstance(e, sp.Min) else GREATEST, args)
-    return e.func(*args) if args else e
-
-
-def put(e: Expr, values: Mapping[Expr, Expr]) -> Expr:
-    """Substitute, unless that would set sympy to work out a number such as 3^1000000000."""
-    for power in (u for u in sp.postorder_traversal(e) if is_power(u) and u.has(*values)):
-        if power.is_Pow or power.has(sp.log):
-            numbers = power.as_base_exp()[1].xreplace(values).atoms(sp.Rational)
-            if any(abs(number) > MAX_NUMERIC_POWER for number in numbers):
-                raise Stuck
-    return e.xreplace(values)
-
-
-def symbols_of(e: Expr) -> list[Symbol]:
-    return sorted(e.free_symbols, key=str)
-
-
-def is_arithmetic(e: Expr) -> bool:
-    return bool(e.is_Add or e.is_Mul or (e.is_Pow and e.exp.is_Integer))
-
-
-def is_power(e: Expr) -> bool:
-    """Whether `e` is an exponential, a root or a power with a symbolic exponent."""
-    return isinstance(e, sp.exp) or bool(e.is_Pow and not e.exp.is_Integer)
-
-
-def pieces(e: Expr) -> Iterator[Expr]:
-    """Every subexpression, innermost first, except those inside a sum, limit or derivative."""
-    if not isinstance(e, sp.Sum | sp.Limit | sp.Derivative):
-        for arg in e.args:
-            yield from pieces(arg)
-    yield e
-
-
-def parts(e: Expr) -> list[Expr]:
-    if is_arithmetic(e):
-        return list(dict.fromkeys(part for arg in e.args for part in parts(arg)))
-    return [] if e.is_Rational else [e]
-
-
-def unpack(total: sp.Sum) -> tuple[Expr, Symbol, Expr, Expr]:
-    """The term, index, first index and last index of the outermost summation."""
-    *inner, (index, first, last) = total.limits
-    return sp.Sum(total.function, *inner) if inner else total.function, index, first, last
 
 
 @lru_cache(maxsize=4096)
 def _ratio(e: Expr) -> tuple[Any, Any, tuple[Expr, ...]]:
     """Numerator and denominator in lowest terms, and the parts their variables stand for."""
-    if e.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I):
-        raise Stuck
     inner = [p for p in parts(e) if is_power(p) or isinstance(p, sp.log)]
-    e = e.xreplace({p: p.func(*map(expanded, p.args)) for p in inner})
-    if e.has(sp.zoo, sp.nan, sp.I):
+    e = put(e, {p: build(p.func, *map(expanded, p.args)) for p in inner})
+    if e.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I):
         raise Stuck
     names: dict[Expr, Symbol] = {}
     powers = [p for p in parts(e) if p.is_Pow]
@@ -98,6 +34,8 @@ def _ratio(e: Expr) -> tuple[Any, Any, tuple[Expr, ...]]:
     def mask(u: Expr) -> Expr:
         if u.is_Rational:
             return u
+        if isinstance(u, Sealed):
+            return mask(u.args[0])
         if is_arithmetic(u):
             return u.func(*map(mask, u.args), evaluate=False)
         if isinstance(u, sp.exp):
@@ -157,7 +95,12 @@ def _expression(terms: Any, order: tuple[Expr, ...]) -> Expr:
 def fraction(e: Expr) -> tuple[Expr, Expr]:
     """The numerator and denominator of `e`, multiplied out."""
     top, bottom, order = _ratio(e)
-    return _expression(top, order), _expression(bottom, order)
+    above, below = _expression(top, order), _expression(bottom, order)
+    for i, part in enumerate(order):
+        is_root = part.is_Pow and part.exp.is_Rational
+        if is_root and max(top.degree(i), bottom.degree(i)) >= part.exp.q:
+            return fraction(above / below)  # the root has given way to its base, still in brackets
+    return above, below
 
 
 def expanded(e: Expr) -> Expr:
@@ -212,6 +155,17 @@ def by_powers(e: Expr) -> list[Expr]:
     return [_expression(group, order) / _expression(bottom, order) for group in groups.values()]
 
 
+def remainder(e: Expr, zero: Expr) -> Expr:
+    """`e`, with its numerator reduced modulo the polynomial `zero`."""
+    top, bottom = fraction(e)
+    # One marked sum puts both polynomials in the same ring.
+    both, scale, order = _ratio(top + (mark := sp.Dummy()) * zero)
+    if mark not in order or not scale.is_ground:
+        return e
+    rest, divisor = (both.coeff_wrt(order.index(mark), k) for k in (0, 1))
+    return _expression(rest.rem(divisor), order) / (_expression(scale, order) * bottom)
+
+
 def derivative(e: Expr, x: Symbol) -> Expr:
     """Like `diff`, which writes n * b^n / b for n * b^(n-1) and so adds a pole at b = 0."""
     if not e.has(x) or e == x:
@@ -223,7 +177,7 @@ def derivative(e: Expr, x: Symbol) -> Expr:
         return sp.Add(*(sp.Mul(*e.args[:i], d, *e.args[i + 1 :]) for i, d in enumerate(inner)))
     if e.is_Pow:
         through_base = e.exp * e.base ** (e.exp - 1) * inner[0] if inner[0] != 0 else 0
-        return through_base + (e * sp.log(e.base) * inner[1] if inner[1] != 0 else 0)
+        return through_base + (e * build(sp.log, e.base) * inner[1] if inner[1] != 0 else 0)
     if isinstance(e, sp.exp | sp.log):
         return inner[0] * (e if isinstance(e, sp.exp) else 1 / e.args[0])
     raise Stuck

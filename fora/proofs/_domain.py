@@ -11,19 +11,9 @@ from typing import NamedTuple
 import sympy as sp
 from sympy import Expr, Symbol
 
-from fora.proofs._algebra import (
-    GREATEST,
-    LEAST,
-    Stuck,
-    expanded,
-    factors,
-    fraction,
-    linear,
-    pieces,
-    put,
-    symbols_of,
-)
+from fora.proofs._algebra import expanded, factors, fraction, linear
 from fora.proofs._proof import product_of, stated
+from fora.proofs._terms import GREATEST, LEAST, Stuck, pieces, put, symbols_of
 from fora.proofs._values import ALLOWED, Point, holds_at, sign, value
 
 ANY = frozenset({-1, 0, 1})
@@ -43,7 +33,7 @@ class Bound(NamedTuple):
     edge: Expr
     side: int
     relation: str
-    slope: Expr
+    slope: Expr = sp.S.One
 
 
 @dataclass(frozen=True)
@@ -107,10 +97,10 @@ class Domain:
         changed = [(put(e, {old: new}), r) for e, r in self.facts if e.has(old)]
         return self.without(old).assume_all(changed)
 
-    def solve(self, e: Expr) -> tuple[Symbol, Expr] | None:
-        """A symbol and the value it must have if `e` is 0."""
+    def solve(self, e: Expr, first: Expr | None = None) -> tuple[Symbol, Expr] | None:
+        """A symbol, `first` for choice, and the value it must have if `e` is 0."""
         top = fraction(e)[0]
-        for x in sorted(symbols_of(top), key=lambda x: x in self.integers):
+        for x in sorted(symbols_of(top), key=lambda x: (x in self.integers, x != first)):
             if (line := linear(top, x)) and 0 not in self.signs(line[0]):
                 return x, line[1]
         return None
@@ -123,11 +113,10 @@ class Domain:
 
     def squeezed(self, x: Symbol) -> list[sp.Rel]:
         """What follows from putting each lower bound on x below each upper bound."""
-        pairs = [(a, b) for a, b in product(self.bounds(x), repeat=2) if a.side > b.side]
-        strict = [">" in (a.relation, b.relation) for a, b in pairs]
         return [
-            stated(a.edge, "<" if gap else "<=", b.edge)
-            for (a, b), gap in zip(pairs, strict, strict=True)
+            stated(a.edge, "<" if ">" in (a.relation, b.relation) else "<=", b.edge)
+            for a, b in product(self.bounds(x), repeat=2)
+            if a.side > b.side
         ]
 
     def arranged(self, e: Expr) -> Expr:

@@ -5,15 +5,16 @@ Every expression that gets a limit here is also smooth near the limit, as l'Hopi
 """
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy as sp
 from sympy import Expr, Symbol
 
-from fora.proofs._algebra import Stuck, derivative, factored, fraction, is_arithmetic, pieces, plain
+from fora.proofs._algebra import derivative, factored, fraction
 from fora.proofs._proof import Step, stated
 from fora.proofs._search import Goal
+from fora.proofs._terms import Stuck, build, is_arithmetic, pieces, plain, put
 
 MAX_DERIVATIVES = 4
 
@@ -21,8 +22,9 @@ MAX_DERIVATIVES = 4
 def limit(goal: Goal, written: sp.Limit) -> Step:
     """A step that states the value of the limit, for all parameters in the goal's domain."""
     e, x, point, direction = written.args
-    x, point = plain(x, {}), plain(point, {})
-    if point.has(x) or (not point.is_infinite and goal.undefined(written.args[2], goal.domain)):
+    goal.defined(point)
+    x, point = plain(x), plain(point)
+    if point.has(x):
         raise Stuck
     h = x if point == 0 and str(direction) == "+" else goal.search.fresh("h")
     paths = [point + side * h for side, mark in ((1, "+"), (-1, "-")) if mark in str(direction)]
@@ -31,10 +33,10 @@ def limit(goal: Goal, written: sp.Limit) -> Step:
     words: list[Any] = []
     values = []
     for path in paths:
-        near = _NearZero(Goal(goal.e, "==", goal.domain.without(x), goal.depth, goal.search), h)
+        near = _NearZero(replace(goal, domain=goal.domain.without(x)), h)
         for piece in pieces(e):
             near.check(piece, {x: path})
-        values.append(near.limit(plain(e, {}).xreplace({x: path})))
+        values.append(near.limit(put(plain(e), {x: path})))
         if near.notes and h != x:
             words += ["; ", "put ", stated(x, "==", path), " and let ", h, " fall to 0"]
         words += [word for note in near.notes.values() for word in ("; ", *note)]
@@ -49,27 +51,31 @@ class _NearZero:
 
     goal: Goal
     h: Symbol
-    notes: dict[Expr, list[Any]] = field(default_factory=dict)
+    notes: dict[Any, list[Any]] = field(default_factory=dict)
     _found: dict[Expr, Expr | None] = field(default_factory=dict)
 
     def check(self, piece: Expr, path: dict[Symbol, Expr]) -> None:
         """Make sure that a piece, whose own pieces have passed, is defined near the limit."""
-        moved = plain(piece, {}).xreplace(path)
-        if not moved.has(self.h):
-            if self.goal.undefined(piece, self.goal.domain):
-                raise Stuck
-        elif not is_arithmetic(piece) and not piece.is_Symbol:
-            self.limit(moved)
-        elif piece.is_Pow and piece.exp < 0:
-            base = plain(piece.base, {}).xreplace(path)
+        args = [put(plain(arg), path) for arg in piece.args]
+        if piece.is_Add or piece.is_Mul or not args:
+            return
+        if not sp.Tuple(*args).has(self.h):
+            self.goal.defined(piece)
+        elif not (piece.is_Pow or isinstance(piece, sp.exp | sp.log)):
+            raise Stuck
+        elif not (piece.is_Pow and args[1].is_Integer):
+            if args[0] is not sp.E and not isinstance(piece, sp.exp):
+                # Left as written, since a rewrite could hide the condition on its base.
+                self._by_continuity(piece.func(*args, evaluate=False))
+        elif args[1] < 0:
             with suppress(Stuck):
-                self.goal.need(self.limit(base), "!=")
+                self.goal.need(self.limit(args[0]), "!=")
                 return
-            self._lhopital(sp.S.Zero, fraction(base)[0])
+            self._lhopital(sp.S.Zero, fraction(args[0])[0])
 
     def limit(self, e: Expr) -> Expr:
         if not e.has(self.h) or e == self.h:
-            return e.xreplace({self.h: sp.S.Zero})
+            return put(e, {self.h: sp.S.Zero})
         if e not in self._found:
             self.goal.search.spend()
             self._found[e] = None  # an attempt that leads back here has failed
@@ -86,8 +92,9 @@ class _NearZero:
         need = self.goal.need
         if e.is_Pow and e.exp.has(self.h):
             need(self.limit(e.base), ">")
-            self.notes[e] = ["write ", e, " as the exponential of ", e.exp * sp.log(e.base)]
-            return self._exponential(e.exp * sp.log(e.base))
+            exponent = e.exp * build(sp.log, e.base)
+            self.notes[exponent, "written"] = ["write ", e, " as the exponential of ", exponent]
+            return self._exponential(exponent)
         if isinstance(e, sp.exp):
             return self._exponential(e.args[0])
         if not (e.is_Add or e.is_Mul or e.is_Pow or isinstance(e, sp.log)):
@@ -98,11 +105,11 @@ class _NearZero:
                 need(args[0], "!=")
         elif e.is_Pow or isinstance(e, sp.log):
             need(args[0], ">")
-        return e.func(*args)
+        return build(e.func, *args)
 
     def _exponential(self, exponent: Expr) -> Expr:
         with suppress(Stuck):
-            return sp.exp(self.limit(exponent))
+            return build(sp.exp, self.limit(exponent))
         self.goal.need(-self.limit(exponent * self.h), ">")
         self.notes[exponent] = ["the exponent ", exponent, " tends to ", -sp.oo]
         return sp.S.Zero

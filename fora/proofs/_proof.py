@@ -6,8 +6,8 @@ from typing import Any
 
 import sympy as sp
 from sympy import Expr, Rel
-from sympy.printing.latex import LatexPrinter
-from sympy.printing.str import StrPrinter
+
+from fora.proofs._printing import latex, text
 
 
 @dataclass(frozen=True)
@@ -15,12 +15,14 @@ class Step:
     """A statement and its reason: words, mathematics and the steps it rests on, in reading order.
 
     A step without a reason is evident. It is quoted where it is used and gets no number; `via`
-    is then another form of its left side that makes it plain.
+    is then another form of its left side that makes it plain. `scope` says where it holds, if
+    that is not everywhere.
     """
 
     statement: Rel
     reason: tuple[Any, ...] = ()
     via: Expr | None = None
+    scope: str = ""
 
 
 def stated(left: Expr, relation: str, right: Expr | int = 0) -> Rel:
@@ -43,6 +45,10 @@ def listed(items: Iterable[Any]) -> list[Any]:
     return words
 
 
+def since(steps: list[Step]) -> list[Any]:
+    return [", since ", *listed(steps)] if steps else []
+
+
 @dataclass(frozen=True, repr=False)
 class Proof:
     """What `prove` returns. It shows as mathematics in a notebook and as text under `print`."""
@@ -55,11 +61,11 @@ class Proof:
     @property
     def steps(self) -> tuple[str, ...]:
         """The steps in order, each a line of Markdown."""
-        return tuple(self._lines(_latex)[1:])
+        return tuple(self._lines(latex)[1:])
 
     def markdown(self) -> str:
         """The claim with its hypotheses, then the numbered steps, as Markdown with LaTeX."""
-        return self._text(_latex)
+        return self._text(latex)
 
     def _repr_markdown_(self) -> str:
         return self.markdown()
@@ -85,38 +91,17 @@ class Proof:
             if not isinstance(word, Step):
                 return word if isinstance(word, str) else show(word)
             if word.reason:
-                return f"{show(word.statement)} (step {numbers[word]})"
+                return f"{show(word.statement)}{word.scope} (step {numbers[word]})"
             if word.statement == stated(sp.S.Zero, "=="):
                 return "the two sides agree"
             if word.via in (None, word.statement.lhs):
-                return show(word.statement)
-            return show(word.statement.lhs, stated(word.via, word.statement.rel_op))
+                return show(word.statement) + word.scope
+            return show(word.statement.lhs, stated(word.via, word.statement.rel_op)) + word.scope
 
         for root in self._roots:
             number(root)
-        lines = [self._heading, *((step.statement, ": ", *step.reason) for step in numbers)]
+        lines = [
+            self._heading,
+            *((s.statement, s.scope, ": ", *s.reason) for s in numbers),
+        ]
         return ["".join(map(say, line)) + "." for line in lines]
-
-
-class _PlusFirst:
-    """Print 1 - R/T where sympy would print -R/T + 1."""
-
-    def _as_ordered_terms(self, e: Expr, order: str | None = None) -> list[Expr]:
-        return sorted(e.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
-
-
-class _Latex(_PlusFirst, LatexPrinter):
-    pass
-
-
-class _Text(_PlusFirst, StrPrinter):
-    def _print_Relational(self, e: Rel) -> str:
-        return f"{self._print(e.lhs)} {e.rel_op.replace('==', '=')} {self._print(e.rhs)}"
-
-
-def _latex(*equals: sp.Basic) -> str:
-    return "$" + " = ".join(map(_Latex().doprint, equals)) + "$"
-
-
-def text(*equals: sp.Basic) -> str:
-    return " = ".join(map(_Text().doprint, equals))

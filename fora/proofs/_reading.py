@@ -1,12 +1,13 @@
 """Read what the caller wrote, and refuse whatever the rules do not cover."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import sympy as sp
 from sympy import Rel, Symbol
 
 from fora.proofs._proof import listed, stated
+from fora.proofs._terms import symbols_of
 
 MAX_SIZE, MAX_SYMBOLS = 600, 16
 
@@ -52,7 +53,9 @@ def relations(written: Any, role: str) -> list[Rel]:
         raise NotProved(f"{role} must be a sympy relation, not {type(written).__name__}")
     if any(i > MAX_SIZE for i, _ in enumerate(sp.preorder_traversal(written))):
         raise NotProved(f"{role} is too long: the limit is {MAX_SIZE} symbols and operations")
-    allowed = (*_FUNCTIONS, sp.Sum, *_CALCULUS) if role == "the claim" else _FUNCTIONS
+    allowed = (
+        (*_FUNCTIONS, sp.Sum, *_CALCULUS) if role in ("the claim", "a hypothesis") else _FUNCTIONS
+    )
     for side in written.args:
         _check(side, role, allowed)
     return [written]
@@ -87,7 +90,7 @@ def _inside(e: sp.Basic) -> tuple[type, ...]:
 def free_symbols(everything: Sequence[Rel]) -> list[Symbol]:
     """The free symbols in order of name, once it is certain that a name means one thing."""
     whole = sp.Tuple(*everything)
-    free = sorted(whole.free_symbols, key=lambda x: x.name)
+    free = symbols_of(whole)
     sums, limits = whole.atoms(sp.Sum), whole.atoms(sp.Limit)
     used = {*free, *(x for s in sums for x in s.variables), *(u.args[1] for u in limits)}
     used |= {x for u in whole.atoms(sp.Derivative) for x in u.variables}
@@ -107,9 +110,28 @@ def free_symbols(everything: Sequence[Rel]) -> list[Symbol]:
         for x in total.variables:
             if x in free or indices.count(x) > 1:
                 raise NotProved(f"{x.name} is the index of a sum and is also used outside that sum")
-    if len(free) > MAX_SYMBOLS:
-        raise NotProved(f"there are {len(free)} symbols, and the limit is {MAX_SYMBOLS}")
     return free
+
+
+def selections(targets: Sequence[Rel], given: Sequence[Rel]) -> Iterator[list[Rel]]:
+    """Ever larger choices of hypotheses, so that those of no use do not get in the way.
+
+    First come those about the targets' own symbols, then the definitions of these symbols, then
+    ring after ring of neighbours, at first without the definitions that nothing else mentions.
+    """
+    symbols = set(symbols_of(*targets))
+    if len(symbols) > MAX_SYMBOLS:
+        raise NotProved(f"there are {len(symbols)} symbols, and the limit is {MAX_SYMBOLS}")
+    given = [g for g in given if not g.has(*_CALCULUS)]
+    definitions = [g for g in given if g.rel_op == "==" and g.lhs.is_Symbol]
+    idle = [g for g in definitions if sum(h.has(g.lhs) for h in (*targets, *given)) == 1]
+    while len(symbols) <= MAX_SYMBOLS:
+        yield [g for g in given if g.free_symbols <= symbols]
+        near = [g for g in given if g.free_symbols & symbols and g.free_symbols - symbols]
+        if not near:
+            return
+        defining = [g for g in near if g in definitions and g.lhs in symbols]
+        symbols |= set(symbols_of(*(defining or [g for g in near if g not in idle] or near)))
 
 
 def assumptions(symbols: Iterable[Symbol]) -> list[Rel]:

@@ -9,9 +9,10 @@ from typing import Any
 import sympy as sp
 from sympy import Expr, Symbol
 
-from fora.proofs._algebra import GREATEST, LEAST, Stuck, expanded, pieces, plain, unpack
+from fora.proofs._algebra import expanded
 from fora.proofs._domain import Domain
 from fora.proofs._proof import Step, stated
+from fora.proofs._terms import GREATEST, LEAST, Stuck, pieces, plain, put, unpack
 
 MAX_DEPTH, MAX_GOALS = 6, 600
 
@@ -20,6 +21,10 @@ Reason = Sequence[Any] | None
 
 class Exhausted(Exception):
     """The search has used up its allowance of goals."""
+
+
+class Unclear(Stuck):
+    """A piece may have no value. The arguments are the piece and what could not be shown."""
 
 
 @dataclass(frozen=True)
@@ -42,47 +47,66 @@ class Goal:
             return self.need(e, relation, domain)
         return None
 
-    def undefined(
-        self, e: Expr, domain: Domain, along: Symbol | None = None, smooth: bool = False
-    ) -> Expr | None:
-        """A piece of `e` that may have no real value in the domain, or None if there is none.
+    def cases(self, *alternatives: sp.Rel, cost: int = 1) -> list[Any]:
+        """Prove the goal under each alternative. The caller sees to it that they leave no gap."""
+        words: list[Any] = []
+        for case in alternatives:
+            e, gap = self.e, case.lhs - case.rhs
+            if case.rel_op == "==" and (solution := self.domain.solve(gap)):
+                case = stated(solution[0], "==", solution[1])
+                e, domain = put(e, dict([solution])), self.domain.rewritten(*solution)
+            else:
+                domain = self.domain.assume(gap, case.rel_op)
+            words += ["; where ", case, ", ", self.need(e, self.relation, domain, cost)]
+        return ["where ", *words[1:]]
+
+    def defined(
+        self,
+        e: Expr,
+        domain: Domain | None = None,
+        along: Symbol | None = None,
+        smooth: bool = False,
+    ) -> list[Step]:
+        """The steps that give `e` a real value throughout the domain. Raises Unclear otherwise.
 
         With `along`, each piece must also be continuous in that symbol, or differentiable if
         `smooth`. This reads `e` as written, before any pole has a chance to cancel.
         """
+        here, known, steps = domain or self.domain, self.search.known, []
 
-        def holds(u: Expr, relation: str) -> bool:
-            return self.find(plain(u, self.search.known), relation, domain) is not None
+        def require(*options: tuple[Expr, str]) -> None:
+            for u, relation in sorted(options, key=lambda option: not here.shows(*option)):
+                if step := self.find(u, relation, here):
+                    return steps.append(step)
+            raise Unclear(piece, stated(*options[-1]))
 
-        def whole(u: Expr) -> bool:
-            return domain.is_integer(plain(u, self.search.known))
+        def moves(u: Expr) -> bool:
+            return along is not None and any(x.name == along.name for x in u.free_symbols)
 
         for piece in pieces(e):
-            moves = along is not None and piece.has(along)
             if piece.is_Pow:
-                base, power = piece.args
-                if moves and power.has(along):
-                    fine = holds(base, ">")
-                elif whole(power):
-                    fine = holds(power - int(moves and smooth), ">=") or holds(base, "!=")
+                base, power = (plain(u, known) for u in piece.args)
+                steep = smooth and moves(piece)
+                if moves(piece.exp):
+                    require((base, ">"))
+                elif here.is_integer(power):
+                    require((power - int(steep), ">="), (base, ">"), (base, "!="))
                 else:
-                    may_vanish = not (moves and smooth) and holds(power, ">=")
-                    fine = holds(base, ">=" if may_vanish else ">")
+                    require((base, ">=" if not steep and self.find(power, ">=", here) else ">"))
             elif isinstance(piece, sp.log):
-                fine = holds(piece.args[0], ">")
+                require((plain(piece.args[0], known), ">"))
+            elif moves(piece) and piece.func in (LEAST, GREATEST, sp.Min, sp.Max, sp.Abs, sp.Sum):
+                raise Unclear(piece, None)
             elif isinstance(piece, sp.Sum):
-                term, index, first, last = unpack(piece)
-                fine = not moves and all(self.undefined(u, domain) is None for u in (first, last))
-                fine = fine and whole(first) and whole(last) and holds(last - first + 1, ">=")
-                if fine:
-                    index, first, last = (plain(u, self.search.known) for u in (index, first, last))
-                    inside = domain.without(index).with_integer(index, first)
-                    fine = self.undefined(term, inside.assume(last - index, ">=")) is None
-            else:
-                fine = not (moves and piece.func in (LEAST, GREATEST))
-            if not fine:
-                return piece
-        return None
+                term, *limits = unpack(piece)
+                steps += self.defined(sp.Tuple(*limits), here)
+                index, first, last = (plain(u, known) for u in limits)
+                if not (here.is_integer(first) and here.is_integer(last)):
+                    raise Unclear(piece, None)
+                require((last - first + 1, ">="))
+                inside = here.without(index).with_integer(index, first).assume(last - index, ">=")
+                steps += [replace(s, scope=" in each term") for s in self.defined(term, inside)]
+        return [step for step in dict.fromkeys(steps) if step.statement.free_symbols]
 
 
 @dataclass
@@ -92,6 +116,7 @@ class Search:
     rules: Sequence[Callable[[Goal], Reason]]
     names: set[str]
     known: dict[Expr, Expr] = field(default_factory=dict)  # values of limits and derivatives
+    open_goals: list[Goal] = field(default_factory=list)  # failed, though true at every sample
     _spent: int = 0
     _proved: dict[Goal, Step] = field(default_factory=dict)
     _failed: dict[Goal, int] = field(default_factory=dict)  # the greatest depth tried
@@ -101,6 +126,10 @@ class Search:
         name = next(name for name in names if name not in self.names)
         self.names.add(name)
         return Symbol(name)
+
+    def restart(self) -> None:
+        """Renew the allowance, for another way of setting out the problem."""
+        self._spent, self._failed = 0, {}
 
     def spend(self) -> None:
         self._spent += 1
@@ -118,7 +147,7 @@ class Search:
     def attempt(self, goal: Goal) -> Step:
         domain = goal.domain
         zeros = [p for p in pieces(goal.e) if p.is_Pow and expanded(p.base) == 0]
-        e = goal.e.xreplace({p: sp.S.Zero for p in zeros if domain.shows(p.exp, ">")})
+        e = put(goal.e, {p: sp.S.Zero for p in zeros if domain.shows(p.exp, ">")})
         if expanded(e).is_Rational and not e.has(sp.Sum) and goal.relation != "==":
             e = expanded(e)
         statement, goal = stated(e, goal.relation), replace(goal, e=e)
@@ -143,4 +172,6 @@ class Search:
                 with suppress(Stuck):
                     if reason := rule(goal):
                         return self._proved.setdefault(goal, Step(statement, tuple(reason)))
+            if domain.points:
+                self.open_goals.append(goal)
         raise Stuck

@@ -5,16 +5,17 @@ from contextlib import suppress
 import sympy as sp
 from sympy import Expr, Symbol
 
-from fora.proofs._algebra import Stuck, factored, fraction, pieces, put, symbols_of, unpack
+from fora.proofs._algebra import factored, fraction
 from fora.proofs._proof import Step, stated
 from fora.proofs._search import Goal, Reason
+from fora.proofs._terms import Stuck, pieces, plain, put, symbols_of, unpack
 from fora.proofs._values import MAX_SUMMANDS
 
 
 def induction(goal: Goal) -> Reason:
     """Try induction on each integer that is an exponent or ends a sum."""
     powers = [p.exp for p in pieces(goal.e) if p.is_Pow]
-    for n in symbols_of(sp.Tuple(*powers, *(unpack(total)[3] for total in _sums(goal.e)))):
+    for n in symbols_of(*powers, *(unpack(total)[3] for total in _sums(goal.e))):
         with suppress(Stuck):
             if goal.depth > 0 and (reason := induct(goal, n)):
                 return reason
@@ -34,23 +35,23 @@ def induct(goal: Goal, n: Symbol) -> Reason:
         term, index, low, high = unpack(total)
         if sp.Tuple(term, low, high - n).has(n):
             return None
-        onward[total] = total + term.xreplace({index: high + 1})
-    if goal.undefined(goal.e, domain):
-        return None
+        onward[total] = total + put(term, {index: high + 1})
+    goal.defined(goal.e, domain)
     base = goal.need(_written_out(put(goal.e, {n: first})), goal.relation, others)
     growing = [p.base for p in pieces(goal.e) if p.is_Pow and p.exp.has(n)]
     for ratio in dict.fromkeys([sp.S.One, *growing]):
         with suppress(Stuck):
-            rest = goal.e.xreplace(onward) - ratio * goal.e
+            rest = put(goal.e, onward) - ratio * goal.e
+            factor = ratio
             if goal.relation == "==":
                 step = goal.need(rest, "==", domain)
             else:
-                goal.need(ratio, goal.relation, domain)
+                factor = goal.need(ratio, goal.relation, domain)
                 step = goal.need(factored(rest), ">=", domain)
             return [
                 *("by induction on ", n, ". At ", stated(n, "==", first), ", ", base),
                 *(". Going from ", n, " to ", n + 1),
-                *([" multiplies the difference by ", ratio, " and"] if ratio != 1 else []),
+                *([" multiplies the difference by ", factor, " and"] if ratio != 1 else []),
                 *(" changes ", "it" if ratio != 1 else "the difference", " by ", step),
             ]
     return None
@@ -64,7 +65,14 @@ def closed_form(goal: Goal) -> Reason:
         return ["with the sum written out, ", goal.need(e, goal.relation, cost=0)]
     term, index, first, last = unpack(sums[0])
     if not term.has(index):
-        e = goal.e.xreplace({sums[0]: (last - first + 1) * term})
+        try:
+            goal.defined(term)
+        except Stuck:  # the term of an empty sum need have no value
+            empty = goal.domain.assume(last - first + 1, "==")
+            none = goal.need(put(goal.e, {sums[0]: sp.S.Zero}), goal.relation, empty)
+            some = goal.need(goal.e, goal.relation, goal.domain.assume(last - first, ">="))
+            return ["where ", sums[0], " is empty, ", none, "; elsewhere ", some]
+        e = put(goal.e, {sums[0]: (last - first + 1) * term})
         words = ["the terms of ", sums[0], " are all equal, and "]
         return [*words, goal.need(e, goal.relation, cost=0)]
     if goal.depth < 1:
@@ -73,18 +81,17 @@ def closed_form(goal: Goal) -> Reason:
     try:
         partial = sp.Sum(term, (index, first, n))
         if term.is_polynomial(index) and sp.degree(fraction(term)[0], index) <= 12:
-            guess = factored(partial.doit(deep=False))
+            guess = factored(plain(partial.doit(deep=False)))
         else:
-            ratio = sp.powsimp(term.xreplace({index: index + 1}) / term)
-            guess = (put(term, {index: first}) - term.xreplace({index: n + 1})) / (1 - ratio)
+            ratio = plain(sp.powsimp(put(term, {index: index + 1}) / term))
+            guess = (put(term, {index: first}) - put(term, {index: n + 1})) / (1 - ratio)
         if not first.is_Integer or guess.has(index):
             return None
         domain = goal.domain.with_integer(n, first - 1)
-        if goal.undefined(guess, domain):
-            return None
+        goal.defined(guess, domain)
         if not (reason := induct(Goal(partial - guess, "==", domain, goal.depth, goal.search), n)):
             return None
-        e = goal.e.xreplace({sums[0]: put(guess, {n: last})})
+        e = put(goal.e, {sums[0]: put(guess, {n: last})})
         lemma = Step(stated(partial, "==", guess), tuple(reason))
         return ["since ", lemma, ", ", goal.need(e, goal.relation, cost=0)]
     finally:
@@ -101,5 +108,5 @@ def _written_out(e: Expr) -> Expr:
         term, index, first, last = unpack(total)
         if (length := last - first + 1).is_Integer and 0 <= length <= MAX_SUMMANDS:
             terms = (put(term, {index: first + i}) for i in range(length))
-            e = e.xreplace({total: sp.Add(*terms)})
+            e = put(e, {total: sp.Add(*terms)})
     return e

@@ -9,9 +9,9 @@ import sympy as sp
 from mpmath.ctx_iv import MPIntervalContext
 from sympy import Expr
 
-from fora.proofs._algebra import GREATEST, LEAST, Stuck, unpack
+from fora.proofs._terms import GREATEST, LEAST, Sealed, Stuck, unpack
 
-Point = Mapping[str, Fraction]
+Point = Mapping[Any, Any]  # the value of each symbol, by name, and of any limit or derivative
 
 # The signs of left - right that satisfy each relation.
 ALLOWED = {">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1, 1}, "<=": {-1, 0}, "<": {-1}}
@@ -45,8 +45,8 @@ def value(e: Expr, point: Point) -> Any:
     """Raises Undefined where `e` has no real value, and Stuck where it cannot tell."""
     if e.is_Rational:
         return Fraction(e.p, e.q)
-    if e.is_Symbol and e.name in point:
-        return point[e.name]
+    if (key := e.name if e.is_Symbol else e) in point:
+        return point[key]
     if e is sp.E:
         return _exp(Fraction(1))
     if isinstance(e, sp.Sum):
@@ -69,8 +69,8 @@ def value(e: Expr, point: Point) -> Any:
         return _power(*args)
     if isinstance(e, sp.exp | sp.log):
         return _exp(*args) if isinstance(e, sp.exp) else _log(*args)
-    if isinstance(e, sp.Abs):
-        return abs(args[0])
+    if isinstance(e, sp.Abs | Sealed):
+        return args[0] if isinstance(e, Sealed) else abs(args[0])
     if e.func in (LEAST, GREATEST, sp.Min, sp.Max):
         better = -1 if e.func in (LEAST, sp.Min) else 1
         return reduce(lambda a, b: a if sign(_add(a, -b)) == better else b, args)

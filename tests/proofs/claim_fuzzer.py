@@ -11,35 +11,30 @@ import operator
 import random
 import sys
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
 
 import pytest
 import sympy as sp
+from literal import minus, over, times
+from second_prover import COMPARE, Undecided, confirms
 from sympy import Rational, exp, log
 
 from fora import proofs
 
 x, y = sp.symbols("x y", real=True)
-n, k = sp.symbols("n k", integer=True)
+m, n, k = sp.symbols("m n k", integer=True)
 HALVES = [Fraction(i, 2) for i in range(-6, 9)]
 TINY = Fraction(1, 1000)
 GRID = {
     "x": [*HALVES, *(h + d for h in HALVES[4:11] for d in (TINY, -TINY, Fraction(1, 4))), 9, -9],
+    "m": [-1, 0, 1, 2, 3],
     "y": [*HALVES[2:13], TINY, 9],
     "n": [-2, -1, 0, 1, 2, 3, 4, 7],
 }
-COMPARE = {
-    ">": operator.gt,
-    ">=": operator.ge,
-    "<": operator.lt,
-    "<=": operator.le,
-    "==": operator.eq,
-    "!=": operator.ne,
-}
-DIGITS = decimal.Context(prec=70, traps=[decimal.Overflow, decimal.InvalidOperation])
+DIGITS = decimal.Context(prec=200, traps=[decimal.Overflow, decimal.InvalidOperation])
 
 
 class NoValue(Exception):
@@ -53,7 +48,7 @@ def rounded(number):
 
 
 def evaluate(e, point):
-    """A Fraction: exact, or good to 70 digits after an exponential, a logarithm or a root."""
+    """A Fraction: exact, or good to 200 digits after an exponential, a logarithm or a root."""
     if e.is_Rational:
         return Fraction(e.p, e.q)
     if e.is_Symbol:
@@ -119,13 +114,16 @@ def truth(relation, point):
     """Whether the relation holds; sides that agree to within the rounding count as equal."""
     left, right = evaluate(relation.lhs, point), evaluate(relation.rhs, point)
     gap = left - right
-    noise = 1e-12 * max(1, abs(left)) if relation.has(sp.Limit, sp.Derivative) else 1e-50
+    noise = 1e-12 * max(1, abs(left)) if relation.has(sp.Limit, sp.Derivative) else 1e-150
     return COMPARE[relation.rel_op](0 if abs(gap) < noise else gap, 0)
 
 
 def points(symbols, given):
     names = sorted({s.name for s in sp.Tuple(*symbols, *given).free_symbols})
-    for numbers in itertools.product(*(GRID[name] for name in names)):
+    pinned = {
+        g.lhs.name: [g.rhs] for g in given if g.rel_op == "==" and g.lhs == x and g.rhs.is_Rational
+    }
+    for numbers in itertools.product(*((GRID | pinned)[name] for name in names)):
         point = dict(zip(names, numbers, strict=True))
         try:
             if all(truth(hypothesis, point) for hypothesis in given):
@@ -267,16 +265,92 @@ def calculus(rng):
     return relation(left, "==", f - f.subs(n, first)), hypotheses(rng, [x, n])
 
 
+def unevaluated(rng, leaves, depth):
+    """An expression with repeated pieces, so that sympy would cancel poles, roots and 0^0."""
+    if depth == 0:
+        return rng.choice([*leaves, *leaves, *map(sp.S, (0, 1, 2, -1, "1/2"))])
+    a = unevaluated(rng, leaves, depth - 1)
+    b = rng.choice([a, unevaluated(rng, leaves, rng.randrange(depth))])
+
+    def power(base, exponent):
+        return sp.Pow(base, exponent, evaluate=False)
+
+    forms = [
+        *[lambda: minus(a, b), lambda: over(a, b), lambda: times(a, b)] * 2,
+        *[lambda: sp.Add(a, b, evaluate=False), lambda: power(a, rng.choice([b, 0, 2, -2]))],
+        *[lambda: power(power(a, sp.S.Half), 2), lambda: power(power(a, 2), sp.S.Half)],
+        *[lambda: exp(log(a, evaluate=False), evaluate=False), lambda: over(times(a, b), b)],
+    ]
+    return rng.choice(forms)()
+
+
+def cancelled(rng):
+    """An unevaluated expression, or its limit or derivative, against what sympy makes of it."""
+    leaves = rng.choice([[x], [x, y], [x, n]])
+    f = unevaluated(rng, leaves, 2)
+    left, right = rng.choice(
+        [
+            *[(f, f.doit())] * 2,
+            (sp.Derivative(f, x), f.doit().diff(x)),
+            (sp.Limit(f, x, 0, rng.choice(["+", "-"])), f.doit().subs(x, 0)),
+        ]
+    )
+    return relation(left, rng.choice(["==", ">="]), right), hypotheses(rng, leaves)
+
+
+def short_sum(rng):
+    """A sum that may be empty or run backwards, often with a pole just where it is empty."""
+    length = rng.choice([n, n - m, n**2 - 2 * m, n * m, 2 * n - 1])
+    term = rng.choice([1 / length, x / length, log(length), length**-n, x**k, k / length, x])
+    first = rng.choice([0, 1, 1, m])
+    total = sp.Sum(term, (k, first, first + length - 1))
+    value = (x**first - x ** (first + length)) / (1 - x) if term == x**k else term * length
+    value = value.subs(k, first + (length - 1) / 2)
+    given = [relation(length, rng.choice([">", ">=", ">="]), rng.choice([0, 0, -1]))]
+    return relation(total, "==", value), given + hypotheses(rng, [x])
+
+
+def delicate(rng):
+    """A constant, made by substitution, that is too close to 0 for floating point."""
+    d = rng.choice([log(1 + x), log(1 + x) + log(1 + 2 * x), exp(x) - 1, sp.sqrt(1 + x) - 1])
+    d = rng.choice([1, -1]) * (d - rng.choice([0, x / 3, x / 2, 2 * x]))
+    root = sp.Pow(sp.Pow(d, 2, evaluate=False), sp.S.Half, evaluate=False)
+    left, right = rng.choice(
+        [(root, d), (root, -d), (root, 0), (sp.Pow(0, d, evaluate=False), rng.choice([0, 1]))]
+        + [(exp(d, evaluate=False), 1), (sp.Abs(d, evaluate=False), -d)]
+    )
+    return relation(left, "==", right), [relation(x, "==", Rational(1, 10 ** rng.choice([20, 60])))]
+
+
+def rounding(rng):
+    """A bound on an integer that holds, or just fails, once it is rounded."""
+    e, edge = rng.choice([n, 2 * n, n + m, n * m, n / 2, n + x]), Rational(rng.randint(-3, 6), 2)
+    given = [relation(e, rng.choice([">", ">="]), edge)]
+    return relation(e, rng.choice([">", ">="]), edge + Rational(rng.randrange(4), 2)), given
+
+
+def means(rng):
+    """A symmetric polynomial, under hypotheses that need not be symmetric."""
+    claim = relation(
+        (x + m + n) ** 3, rng.choice([">", ">=", ">="]), rng.choice([27, 28]) * x * m * n
+    )
+    return claim, [relation(s, ">=", rng.choice([0, 0, 0, 1, -1])) for s in (x, m, n)]
+
+
+FAMILIES = [extreme_value, extreme_value, tangent, near_miss, near_miss, calculus]
+FAMILIES += [cancelled, cancelled, short_sum, delicate, rounding, means]
+
+
 def random_hints(rng, claim):
     leaves = sorted(claim.free_symbols, key=str) or [x]
     guess = relation(expression(rng, leaves, 1), rng.choice(list(COMPARE)), rng.choice([0, 1]))
     return rng.choice([*[{}] * 8, {"using": [guess]}, {"cases": guess}, {"induction": n}])
 
 
-def draw(seed):
+def draw(seed, families=FAMILIES):
     rng = random.Random(seed)
     while True:
-        family = rng.choice([extreme_value, extreme_value, tangent, near_miss, near_miss, calculus])
+        family = rng.choice(families)
         try:
             claim, given = family(rng)
             if claim.free_symbols and all(isinstance(g, sp.Rel) for g in given):
@@ -291,29 +365,31 @@ def blindfold(goals, blind=True):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("fora.proofs._search.MAX_GOALS", goals)
         if blind:
+            patch.setattr("fora.proofs.sample", lambda *_: [{}])  # not even a check for vacuity
             patch.setattr("fora.proofs._refute", lambda *_: None)
-            patch.setattr("fora.proofs._REFUTING_POINTS", 1)
             patch.setattr("fora.proofs._domain.Domain.refutes", lambda *_: False)
         yield
 
 
-def judge(seed, blind=True):
+def judge(seed, blind=True, families=FAMILIES):
     """Whether the oracle found the claim false, and whether the prover accepted it."""
-    claim, given, hints = draw(seed)
+    claim, given, hints = draw(seed, families)
     with blindfold(30, blind):
         try:
             proved = bool(proofs.prove(claim, given, **hints).markdown())
         except proofs.NotProved as refusal:
             proved = False
             if refusal.counterexample and "using" not in hints:
-                point = {s.name: Fraction(v.p, v.q) for s, v in refusal.counterexample.items()}
-                if not confirms(claim, given, point):
+                point = {s.name: v for s, v in refusal.counterexample.items()}
+                if all(v.is_Rational for v in point.values()) and not refutes(claim, given, point):
                     return "WRONG COUNTEREXAMPLE"
     false = any(fails_at(claim, point) for point in points([claim], given))
+    with suppress(Undecided):
+        false = false or (proved and confirms(claim, given) is False)
     return ("false, " if false else "not refuted, ") + ("proved" if proved else "refused")
 
 
-def confirms(claim, given, point):
+def refutes(claim, given, point):
     try:
         return all(truth(g, point) for g in given) and not truth(claim, point)
     except (NoValue, ArithmeticError):

@@ -3,9 +3,10 @@
 # ruff: noqa: SIM300 (T and K are symbols, not constants)
 
 import pytest
+from second_prover import prove
 from sympy import Derivative, Eq, Gt, Limit, Min, Rational, Sum, exp, oo, symbols
 
-from fora.proofs import NotProved, prove
+from fora.proofs import NotProved
 
 T, K, N, j, t = symbols("T K N j t", integer=True, positive=True)
 R, W, rho, eps, lam, beta, B, delta = symbols("R W rho epsilon lambda beta B delta", positive=True)

@@ -2,8 +2,7 @@ from collections import Counter
 
 import pytest
 from claim_fuzzer import TRUE, fails_at, judge, points, relation
-
-from fora.proofs import prove
+from second_prover import prove
 
 
 def test_no_false_claim_is_proved_and_many_true_ones_are():

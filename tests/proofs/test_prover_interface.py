@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pytest
 import sympy as sp
-from sympy import Eq, Rational, Sum, exp, log
+from second_prover import prove
+from sympy import Eq, Rational, Sum, exp
 
-from fora.proofs import NotProved, prove
+from fora.proofs import NotProved
 
 x, y = sp.symbols("x y", positive=True)
 n, k = sp.symbols("n k", integer=True, positive=True)
@@ -51,11 +52,19 @@ def test_the_effort_is_bounded_by_a_count(monkeypatch):
 
 
 def test_a_lemma_unlocks_a_proof_and_is_shown():
-    claim = (1 + 1 / x) ** x < sp.E
+    claim = x**4 + 1 > x
     with pytest.raises(NotProved, match="neither"):
         prove(claim)
-    proof = prove(claim, given=[Eq(y, 1 / x)], using=[log(1 + y) < y])
-    assert str(proof).splitlines()[2].startswith("1. log(y + 1) < y")
+    proof = prove(claim, using=[x**4 + Rational(1, 4) >= x**2, x**2 + Rational(1, 4) >= x])
+    assert str(proof).splitlines()[2].startswith("1. x**4 + 1/4 >= x**2")
+
+
+def test_a_refusal_names_the_step_and_a_hint_that_works():
+    with pytest.raises(NotProved, match=r"stuck at x\*\*4 \+ 1 - x > 0; try cases=x <= 1"):
+        prove((x**4 + 1) / y > x / y)
+    assert prove((x**4 + 1) / y > x / y, cases=x <= 1).steps
+    with pytest.raises(NotProved, match=r"stuck at x\*\*x - 1/2 != 0; try that in `given`"):
+        prove(1 / (x**x - Rational(1, 2)) ** 2 > 0)
 
 
 def test_a_false_lemma_is_refused_even_for_a_true_claim():
@@ -112,9 +121,8 @@ def test_what_cannot_be_read_is_refused_in_one_line(claim, options, message):
 
 
 def test_a_root_of_huge_order_is_not_multiplied_out():
-    from claim_fuzzer import judge
-
-    assert judge(101_395).endswith("refused")
+    with pytest.raises(NotProved):
+        prove(x ** Rational(1, 10**6 + 3) * 3 > y ** Rational(1, 10**6), given=[x >= 1, y <= 2 * x])
 
 
 def test_a_proof_does_not_depend_on_the_hash_seed():

@@ -2,6 +2,7 @@
 
 import pytest
 from claim_fuzzer import blindfold
+from second_prover import prove
 from sympy import (
     Derivative,
     Eq,
@@ -23,13 +24,17 @@ from sympy import (
     symbols,
 )
 
-from fora.proofs import NotProved, prove
+from fora.proofs import NotProved
 
 x, y, z = symbols("x y z", real=True)
-n, k = symbols("n k", integer=True)
+m, n, k = symbols("m n k", integer=True)
 bare = Symbol("u")
 tiny = Rational(1, 10**30)
 hidden_pole = Mul(x, Pow(x, -1, evaluate=False), evaluate=False)
+length = n**2 - 50 * m
+slight = log(1 + x) - x / 2
+slight_size = Pow(Pow(slight, 2, evaluate=False), Rational(1, 2), evaluate=False)
+root_squared = Pow(sqrt(x), 2, evaluate=False)
 
 # The claim, hypotheses under which it is false, and hypotheses under which it is true.
 TRAPS = {
@@ -90,6 +95,26 @@ TRAPS = {
     "a derivative at a cusp": (Derivative(sqrt(x), x) > 0, [x >= 0], [x > 0]),
     "a derivative in a hypothesis": (Eq(Derivative(x * y, x), 0), [Eq(x, 0)], [Eq(y, 0)]),
     "a pole beside a derivative": (Eq(Derivative(x**2 / 2, x) / x, 1), [], [x > 0]),
+    "an empty sum": (Eq(Sum(1 / length, (k, 1, length)), 1), [length >= 0, m >= 1], [length > 0]),
+    "an empty sum is 0": (Sum(1 / n, (k, 1, n)) <= 1, [n >= -1], [n >= 0]),
+    "a sign that sympy gets wrong": (
+        Eq(slight_size, -slight, evaluate=False),
+        [Eq(x, tiny**2)],
+        [Eq(x, 0)],
+    ),
+    "a constant that sympy takes for 0": (
+        Eq(exp(log(1 + x) + log(1 + 2 * x), evaluate=False), 1, evaluate=False),
+        [Eq(x, tiny**2)],
+        [Eq(x, 0)],
+    ),
+    "a derivative from one side": (Eq(Derivative(root_squared, x), 1), [x >= 0], [x > 0]),
+    "a limit from the wrong side": (Eq(Limit(root_squared, x, 0, "-"), 0), [], None),
+    "a tangent that touches": ((1 + x) * log(1 + x) > x, [x >= 0], [x > 0]),
+    "symmetry in the claim alone": (
+        (x + y + z) ** 3 >= 27 * x * y * z,
+        [x >= 0, x <= y],
+        [x >= 0, y >= 0, z >= 0],
+    ),
     "a constant by a whisker": (Gt(exp(tiny), 1 + tiny + tiny**2, evaluate=False), [], None),
     "a constant that is exactly 0": (Gt(log(6), log(2) + log(3), evaluate=False), [], None),
 }
