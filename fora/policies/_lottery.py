@@ -1,4 +1,8 @@
-"""Column generation: mix the plans found so far, read off prices, and ask for better plans."""
+"""Column generation: mix the plans found so far, choose prices, and ask for better plans.
+
+Work is in shares of each group's claim, beta_i E[D_i], which keeps a very rare group on the same
+scale as the rest. A dual is the price of a share.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -6,11 +10,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from fora._numbers import Array
+from fora._numbers import DUST, TIE, Array
 from fora.policies._pricing import AllOrNothing, PartialFills
 
 GOAL = 2e-7  # the gap at which a pass stops
 MAX_ROUNDS = 2_000
+_FEW = 4  # groups; with more, the LP's own duals are too poor a guide
+# The second pass pays this much for any fairness that it gives up, so it gives up less than the
+# inverse. A hard floor would leave its duals unbounded, and its answer to rounding.
+_PENALTY = 2e6
 _TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 # Nearly equal plans can defeat the tight tolerances, so there are looser ways to fall back on.
 _ATTEMPTS: list[dict] = [{"options": {"presolve": False, **_TIGHT}}, {}, {"method": "highs-ipm"}]
@@ -18,7 +26,7 @@ _ATTEMPTS: list[dict] = [{"options": {"presolve": False, **_TIGHT}}, {}, {"metho
 
 def pool_size(groups: int, batch: int) -> int:
     """The most plans kept between rounds."""
-    return 8 * (groups + 1) + 2 * batch
+    return min(8 * groups + 8, 4 * groups + 24) + 2 * batch
 
 
 @dataclass(frozen=True)
@@ -27,26 +35,19 @@ class Mix:
 
     weights: Array
     plans: list[Array]
-    value: float
+    fairness: float
+    gap: float  # in the objective of its pass
     bound: float
     duals: Array  # the ones behind the bound
 
 
 class Search:
-    """A pool of plans, with the share of its claim, beta_i E[D_i], that each gives each group.
-
-    Working in shares keeps a very rare group on the same scale as the rest.
-    """
+    """A pool of plans, with the share that each gives each group."""
 
     def __init__(
-        self,
-        pricing: PartialFills | AllOrNothing,
-        claims: Array,
-        batch: int,
-        goal: float,
-        report: Callable[[float], None],
+        self, pricing: PartialFills | AllOrNothing, claims: Array, batch: int, report: Callable
     ) -> None:
-        self._pricing, self._batch, self._goal, self._report = pricing, batch, goal, report
+        self._pricing, self._batch, self._report = pricing, batch, report
         self._binds = claims > 0  # a group without demand has no say
         self._claims = claims[self._binds]
         self._rng = np.random.default_rng(0)
@@ -59,48 +60,62 @@ class Search:
         prices[self._binds] += (duals / self._claims).T
         return prices
 
-    def fairest(self) -> Mix:
+    def fairest(self, goal: float) -> Mix:
         """Maximise the least share. The search starts from prices that are nearly equal."""
         noise = self._rng.standard_normal((self._batch, len(self._claims)))
         trials = self._claims * np.exp(np.linspace(0, 0.3, self._batch)[:, None] * noise)
-        return self._improve(trials / trials.sum(axis=1, keepdims=True), None, None)
+        return self._improve(trials, None, None, goal)
 
-    def fullest(self, fairest: Mix) -> Mix:
+    def fullest(self, fairest: Mix, goal: float) -> Mix:
         """Keep that fairness, and maximise the part of the stock that is handed out."""
-        # No share can exceed the fairness by more than gap / dual. If that leaves no room, stop.
-        spare = (fairest.bound - min(fairest.value, 1)) * self._claims / self._pricing.stock
-        if (spare < 5 * self._goal * fairest.duals).all():
-            return replace(fairest, value=0, bound=0)
-        floor = max(min(fairest.value, 1) - 1e-9, 0)
-        return self._improve(0 * self._claims[None], floor, replace(fairest, value=0, bound=1))
+        floor = fairest.fairness - DUST
+        # No share can exceed the floor by more than gap / dual. If that leaves no room, stop.
+        spare = (fairest.bound - floor) * self._claims / self._pricing.stock
+        if (spare < 5 * goal * fairest.duals).all():
+            return replace(fairest, gap=0)
+        return self._improve(0 * self._claims[None], floor, replace(fairest, gap=1), goal)
 
-    def _improve(self, trials: Array, floor: float | None, mix: Mix | None) -> Mix:
+    def _improve(self, trials: Array, floor: float | None, mix: Mix | None, goal: float) -> Mix:
         """One pass. If it stalls or its LP fails, the last mix stands, with its gap still open."""
-        bound, centre, gaps = np.inf, trials[0], []
+        bound, value, centre, gaps = np.inf, -np.inf, trials[0], []
+        recent: list[tuple[Array, Array]] = []
         patience = 20 + 10 * len(centre)
         for round_ in range(MAX_ROUNDS):
-            bounds = self._add_plans(trials, floor)
+            if floor is None:
+                trials = trials / trials.sum(axis=1, keepdims=True)
+            bounds, shares = self._add_plans(trials, floor)
+            recent = [*recent, *zip(trials, shares, strict=True)][-30:]
             if bounds.min() < bound:
                 bound, centre = bounds.min(), trials[bounds.argmin()]
-            if (solution := self._solve(floor)) is None:
+            gains = self._shares @ self._claims / self._pricing.stock * (floor is not None)
+            if (solution := _best_lottery(self._shares, gains, floor)) is None:
                 break
-            weights, value, duals = solution
-            used = weights.nonzero()[0]
-            mix = Mix(weights[used], [self._plans[k] for k in used], value, bound, centre)
+            (weights, duals), before = solution, value
+            value = fairness = min((weights @ self._shares).min(), 1)
+            if floor is not None:
+                value = float(weights @ gains) - _PENALTY * max(floor - fairness, 0)
             gaps.append(min(bound, 1) - value)
-            self._report(gaps[-1])
-            stalled = len(gaps) > patience and gaps[-1] > gaps[-patience] - 1e-12
-            if gaps[-1] <= self._goal or stalled:
+            plans = [self._plans[k] for k in weights.nonzero()[0]]
+            mix = Mix(weights[weights > 0], plans, fairness, gaps[-1], bound, centre)
+            self._report(mix.gap)
+            if mix.gap <= goal or (len(gaps) > patience and mix.gap > gaps[-patience] - TIE):
                 break
-            self._prune(weights, duals, floor)
-            trials = self._trials(centre, duals, round_)
-            if floor is None:
-                trials /= trials.sum(axis=1, keepdims=True)
+            if len(centre) <= _FEW or value < before + TIE:
+                trials = self._towards(centre, duals, round_)
+            else:
+                level = bound - (0.4 if self._batch == 1 else 0.2) * (bound - value)
+                cuts = self._shares - (level if floor is None else floor)
+                ends = 0 if floor is None else gains - level
+                trials = self._nearby(centre, duals, cuts, cuts @ centre + ends, recent)
+            # Keep the plans in use, and those that earn most at the present prices.
+            merit = np.where(weights > 0, np.inf, self._shares @ duals + gains)
+            keep = np.sort(np.argsort(-merit, kind="stable")[: pool_size(len(duals), self._batch)])
+            self._plans, self._shares = [self._plans[k] for k in keep], self._shares[keep]
         assert mix is not None, "any lottery is feasible in the first pass"
         return mix
 
-    def _trials(self, centre: Array, duals: Array, round_: int) -> Array:
-        """The next duals to try. The LP's own jump about, so most stay near the best so far."""
+    def _towards(self, centre: Array, duals: Array, round_: int) -> Array:
+        """Duals to try between the best so far and the LP's own, which jump about."""
         if self._batch == 1:
             return (centre + (1 if round_ % 4 == 3 else 0.3) * (duals - centre))[None]
         steps = np.geomspace(1, 0.05, self._batch)[:, None]
@@ -109,44 +124,59 @@ class Search:
         move = duals - centre
         return np.abs(centre + steps * (move + 0.5 * np.abs(move).mean() * noise))
 
-    def _add_plans(self, duals: Array, floor: float | None) -> Array:
-        """Add the best plan for each row of duals, and return the bounds that they certify."""
+    def _nearby(self, centre: Array, duals: Array, cuts: Array, over: Array, recent: list) -> Array:
+        """The level method: the shortest move that brings every plan's earnings down to a level.
+
+        They are `over` it at the centre, and `cuts` are their slopes.
+        """
+        # A group whose share has answered strongly to its dual gets short steps.
+        moved, answered = np.std(recent, axis=0) + TIE
+        slack = moved / (answered + answered.mean() / 20) if len(recent) > 7 else self._claims
+        scale = np.sqrt(slack / slack.max())
+        rows = np.vstack([-cuts * scale, np.eye(len(centre))])  # and no dual may be negative
+        step = _shortest(rows, np.append(over, -centre / scale))
+        step = (duals - centre) / scale if step is None else step
+        noise = self._rng.standard_normal((self._batch, len(centre))) * np.sqrt(np.mean(step**2))
+        spread = np.linspace(0.2, 1.2, self._batch)[:, None] * (step + noise / 2)
+        return np.abs(centre + np.vstack([step, spread[1:]]) * scale)
+
+    def _add_plans(self, duals: Array, floor: float | None) -> tuple[Array, Array]:
+        """Add the best plan for each row of duals. Return the bounds certified, and the shares."""
         base = 0 if floor is None else 1 / self._pricing.stock
         earned, plans = self._pricing.best(self.prices(duals, base))
-        allocated = np.einsum("ctis,tis->ci", self._pricing.grants(plans), self._pricing.chances)
+        shares = self._pricing.allocated(plans)[:, self._binds] / self._claims
         self._plans += [plan.copy() for plan in plans]
-        self._shares = np.vstack([self._shares, allocated[:, self._binds] / self._claims])
-        return earned - (floor or 0) * duals.sum(axis=1)
+        self._shares = np.vstack([self._shares, shares])
+        return earned - (floor or 0) * duals.sum(axis=1), shares
 
-    def _handed_out(self, floor: float | None) -> Array:
-        """Each plan's term in the objective, which the first pass does without."""
-        return self._shares @ self._claims / self._pricing.stock * (floor is not None)
 
-    def _solve(self, floor: float | None) -> tuple[Array, float, Array] | None:
-        """The best lottery over the pool, its value, and the duals of the groups' constraints."""
-        count, groups = self._shares.shape
-        gains = self._handed_out(floor)
-        for settings in _ATTEMPTS:
-            result = scipy.optimize.linprog(
-                -np.append(gains, floor is None),
-                A_ub=np.hstack([-self._shares.T, np.ones((groups, 1))]),
-                b_ub=np.zeros(groups),
-                A_eq=[np.append(np.ones(count), 0)],
-                b_eq=[1],
-                bounds=np.array([(0, np.inf)] * count + [(floor or 0, np.inf)]),
-                **settings,
-            )
-            if result.success:
-                break
-        else:
-            return None
-        weights = result.x[:-1] * (result.x[:-1] > 1e-13)
-        weights /= weights.sum()
-        value = (weights @ self._shares).min() if floor is None else weights @ gains
-        return weights, float(value), (-result.ineqlin.marginals).clip(0)
+def _best_lottery(shares: Array, gains: Array, floor: float | None) -> tuple[Array, Array] | None:
+    """The weights of the plans, and the duals. The last variable is the fairness above `floor`."""
+    count, groups = shares.shape
+    # HiGHS drops entries below 1e-9, so the second pass magnifies its small differences.
+    zoom, worth, span = (1, 1, (0, np.inf)) if floor is None else (1e3, _PENALTY, (-np.inf, 0))
+    for settings in _ATTEMPTS:
+        result = scipy.optimize.linprog(
+            -np.append(gains, worth / zoom),
+            A_ub=np.hstack([zoom * ((floor or 0) - shares.T), np.ones((groups, 1))]),
+            b_ub=np.zeros(groups),
+            A_eq=[np.append(np.ones(count), 0)],
+            b_eq=[1],
+            bounds=np.array([(0, np.inf)] * count + [span]),
+            **settings,
+        )
+        if result.success:
+            weights = result.x[:-1] * (result.x[:-1] > 1e-13)
+            return weights / weights.sum(), zoom * (-result.ineqlin.marginals).clip(0)
+    return None
 
-    def _prune(self, weights: Array, duals: Array, floor: float | None) -> None:
-        """Keep the plans in use and those that earn most at the present prices."""
-        merit = np.where(weights > 0, np.inf, self._shares @ duals + self._handed_out(floor))
-        keep = np.sort(np.argsort(-merit, kind="stable")[: pool_size(len(duals), self._batch)])
-        self._plans, self._shares = [self._plans[k] for k in keep], self._shares[keep]
+
+def _shortest(rows: Array, least: Array) -> Array | None:
+    """The shortest x with ``rows @ x >= least``, by non-negative least squares, if it finds one."""
+    size = max(least.max(), TIE)
+    system, target = np.vstack([rows.T, least / size]), np.append(np.zeros(rows.shape[1]), 1)
+    try:
+        miss = system @ scipy.optimize.nnls(system, target)[0] - target
+    except RuntimeError:
+        return None
+    return -size * miss[:-1] / miss[-1] if miss[-1] < -TIE else None

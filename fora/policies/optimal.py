@@ -10,7 +10,7 @@ from fora._numbers import MAX_CELLS, Array, frozen, require_room
 from fora._progress import progress_bar
 from fora.instance import Instance
 from fora.policies._lottery import GOAL, Search, pool_size
-from fora.policies._pricing import AllOrNothing, PartialFills, sizes_in_use
+from fora.policies._pricing import AllOrNothing, PartialFills, worth_filling
 from fora.policies.base import Policy, Requests
 from fora.tables import Table, Tabular
 
@@ -92,19 +92,17 @@ class Optimal(Tabular, Policy):
                 bar.set_postfix_str(f"gap {gap:.1e}", refresh=False)
                 bar.update()
 
-            search = Search(self._pricing, claims, batch, goal, report)
-            fairest = search.fairest()
-            fullest = search.fullest(fairest)
-        order = np.argsort(-fullest.weights, kind="stable")
+            search = Search(self._pricing, claims, batch, report)
+            fairest = search.fairest(goal)
+            fullest = search.fullest(fairest, goal)
+        order = np.argsort(-fullest.weights.round(12), kind="stable")
         self.lottery = frozen(fullest.weights[order])
         self._plans = frozen(np.array(fullest.plans)[order])
         self.prices = frozen(search.prices(fairest.duals[None])[:, 0])
         self.upper_bound = min(float(fairest.bound), 1.0)
-        allocated = (day.arrivals * self._expected_grants(day)).sum(axis=(1, 2))
         return {
-            "fairness": self.upper_bound
-            - min((allocated[claims > 0] / claims[claims > 0]).min(), 1),
-            "share of the stock handed out": min(fullest.bound, 1) - fullest.value,
+            "fairness": self.upper_bound - fullest.fairness,
+            "share of the stock handed out": fullest.gap,
         }
 
     @property
@@ -123,15 +121,13 @@ class Optimal(Tabular, Policy):
         if not self.all_or_nothing:
             return np.clip(stock - self._plans[plan, slot, group], 0, size)
         column = len(self.instance.groups) + stock
-        cost = (
-            self._plans[plan, slot, column] - self._plans[plan, slot, column - size.clip(0, stock)]
-        )
-        return size * ((size <= stock) & (self._plans[plan, slot, group] * size >= cost))
+        price, kept, left = self._plans[plan, slot, [group, column, column - size.clip(0, stock)]]
+        return size * ((size <= stock) & worth_filling(price * size, kept, left))
 
     def _expected_grants(self, day: Instance) -> Array:
         pricing, expected = type(self._pricing)(day), np.zeros(day.arrivals.shape)
-        mixed = np.tensordot(self.lottery, pricing.grants(self._plans), axes=1)
-        expected[:, :, pricing.sizes - 1] = mixed.transpose(1, 0, 2)
+        mixed = sum(p * pricing.grants(x) for p, x in zip(self.lottery, self._plans, strict=True))
+        expected[:, :, pricing.sizes - 1] = np.swapaxes(mixed, 0, 1)
         return expected
 
     def to_frame(self) -> Any:
@@ -143,7 +139,7 @@ class Optimal(Tabular, Policy):
         for k, t in np.ndindex(self._plans.shape[:2]):
             lines: list = [self._plans[k, t]]
             if isinstance(pricing, AllOrNothing):
-                cases = (pricing.gain(lines[0]) >= 0) & (pricing.chances[t, :, :, None] > 0)
+                cases = pricing.accepts(lines[0]) & (pricing.chances[t, :, :, None] > 0)
                 lines = [[groups[i], pricing.sizes[s], b] for i, s, b in np.argwhere(cases)]
             rows += [[k + 1, self.lottery[k], t + 1, *line] for line in lines]
         titles = ["Group", "Size", "Stock"] if self.all_or_nothing else groups
@@ -171,7 +167,7 @@ class Optimal(Tabular, Policy):
         comes = pricing.chances[slot] > 0
         if isinstance(pricing, PartialFills):
             return [str(level) if c.any() else "–" for level, c in zip(row, comes, strict=True)]
-        accepts = pricing.gain(row) >= 0
+        accepts = pricing.accepts(row)
         return [
             "; ".join(
                 f"size {pricing.sizes[s]}: {_runs(accepts[i, s].nonzero()[0])}"
@@ -184,7 +180,7 @@ class Optimal(Tabular, Policy):
 
 def _batch_size(day: Instance, all_or_nothing: bool) -> int:
     """How many prices to try in a round. Refuses an instance that would not fit in memory."""
-    groups, sizes = len(day.groups), len(sizes_in_use(day))
+    groups, sizes = len(day.groups), (day.arrivals > 0).any(axis=(0, 1)).sum()
     if groups > _MAX_GROUPS:
         raise ValueError(f"too large: Optimal takes at most {_MAX_GROUPS} groups, not {groups}")
     require_room("for Optimal, groups × slots × stock", groups, day.slots, day.stock)

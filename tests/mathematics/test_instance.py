@@ -94,6 +94,19 @@ def test_every_day_has_the_law_of_the_arrivals():
         fora.examples.pantry().every_day()
 
 
+def test_rounding_decides_nothing():
+    up = np.nextafter([0.25, 1, 2.5], 9)
+    day = Instance(2, [[[0.25, 1 - 0.9 - 0.1], [up[0], 0]]], [up[1]])
+    assert day.is_stationary and day.priorities[0] == 1 and day.arrivals.min() == 0
+    assert not Instance(1, [[[1e-15], [2e-15]]]).is_stationary
+    assert fora.examples.pantry(load=up[2]).slots == fora.examples.pantry(load=2.5).slots
+    with pytest.raises(ValueError, match="below rho / A"):
+        fora.examples.full_support(0.9, 0.3, 2, 3)
+    # Someone surely comes first, so the rule is never asked at a full stock in the last slot.
+    sure = Instance(4, [[[0.7, 0.2, 0.1], [1, 0, 0]]])
+    assert fora.evaluate(fora.Rule(sure, lambda t, i, j, b: -1 if t and b == 4 else 1)).leftover
+
+
 def test_one_float_makes_everything_floats():
     assert Instance(1, [[[F(1, 3)]]], [1]).load == F(1, 3)
     assert Instance(1, [[[1]], [[0]]], [F(1, 3), 1]).load == F(1, 3)

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import oracles
 import pytest
 
 import fora
 from fora import Optimal, evaluate, examples
+from fora.policies._lottery import Search
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 MODES = pytest.mark.parametrize("whole", [False, True], ids=["partial", "all or nothing"])
@@ -71,6 +74,41 @@ def test_thirty_unlike_groups():
     policy = Optimal(fora.Instance(8, p, np.linspace(0.3, 1, 30)))
     assert len(policy.lottery) <= 31
     assert_certified(policy, False)
+
+
+@MODES
+def test_an_ulp_changes_neither_fairness_nor_units(whole):
+    for seed in range(15, 35):
+        day = oracles.in_floats(oracles.random_instance(seed, stock=6, slots=5, groups=4))
+        nudge = 1 + 2.3e-16 * np.random.default_rng(seed).integers(-1, 2, day.arrivals.shape)
+        nudged = fora.Instance(day.stock, day.arrivals * nudge, np.nextafter(day.priorities, 2))
+        one, other = (evaluate(Optimal(x, whole)) for x in (day, nudged))
+        assert one.fairness == pytest.approx(other.fairness, abs=1e-6)
+        assert one.leftover == pytest.approx(other.leftover, abs=1e-5)
+
+
+@pytest.mark.parametrize("gap", [-1e-16, 0, 1e-16])
+def test_a_group_without_a_price_gets_the_spare_stock_however_the_gap_rounds(gap, monkeypatch):
+    def fairest(search, goal, found=Search.fairest):
+        mix = found(search, goal)
+        miserly = [plan + [0, 9] for plan in mix.plans]
+        return replace(mix, plans=miserly, bound=mix.fairness + gap, duals=np.array([1.0, 0]))
+
+    monkeypatch.setattr(Search, "fairest", fairest)
+    day = fora.Instance(2, [[[0, 0.5], [0, 0.5], [0, 0]], [[0, 0], [0, 0], [1, 0]]], [1, 0.01])
+    assert evaluate(Optimal(day)).allocated == pytest.approx([1.5, 0.25])
+
+
+@pytest.mark.parametrize(("stock", "load"), [(100, 0.3), (60, 0.15), (40, 0.05), (20, 10)])
+def test_the_pantry_is_solved_at_any_load(stock, load):
+    policy = Optimal(examples.pantry(stock, load))
+    assert -1e-9 <= policy.upper_bound - evaluate(policy).fairness <= 1e-6
+
+
+def test_a_looser_gap_is_kept_without_a_warning():
+    day = fora.Instance(8, np.random.default_rng(0).random((12, 12, 3)) / 30)
+    policy = Optimal._within(day, 1e-2)
+    assert 1e-6 < policy.upper_bound - evaluate(policy).fairness <= 1e-2
 
 
 def test_a_gap_left_open_is_reported(monkeypatch):
