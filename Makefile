@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: book pdf test lint lab bench
+.PHONY: book pdf test lint audit lab bench
 
 book: .venv/has-book
 	$(BIN)/python -m fora build
@@ -18,6 +18,9 @@ lint: .venv/has-test
 	$(BIN)/python -m ruff format --check
 	$(BIN)/python -m mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+
+audit: .venv/has-test
+	$(BIN)/python tests/book/audit.py
 
 # The notebooks are made once, so that your edits stay. Delete the folder to start afresh.
 lab: .venv/has-lab

@@ -1,6 +1,8 @@
 """The tables of the scoreboard page."""
 
 import platform
+import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from importlib import metadata
 from typing import Any
@@ -10,6 +12,13 @@ from fora.companion.chapters.runner import Run
 from fora.companion.chapters.sources import Book
 
 _KINDS = ("symbolic", "exact", "optimum", "simulated")
+_PLACES = {
+    "displayed": "On a line of its own",
+    "statement": "Within a sentence of a theorem, definition, example or algorithm",
+    "proof": "Within a sentence of a proof",
+    "caption": "In the caption of a check",
+}
+_TAG = re.compile(r"\\tag\{[^{}]*\}")
 _PACKAGES = ("fora-iu", "numpy", "scipy", "sympy", "matplotlib", "papermill", "jupyter-book")
 
 
@@ -31,7 +40,22 @@ def tables(book: Book, runs: Sequence[Run], labels: Iterable[str]) -> dict[str, 
         for record in claims([run]):
             if record["claim"] not in rows:
                 others.setdefault(f"**{record['claim']}** in {_link(run)}", []).append(record)
+    formulas = [(run, formula) for run in runs for formula in run.formulas]
+    tied = Counter(formula.place for _, formula in formulas if not formula.reason)
     return {
+        "tied_count": str(tied.total()),
+        "formula_count": str(len(formulas)),
+        "tied_formulas": table(
+            ["Where it is printed", "Tied"],
+            [[name, tied[place]] for place, name in _PLACES.items()],
+            widths=[4, 1],
+        ),
+        "untied_formulas": "\n\n".join(
+            f"In {_link(run)}:\n\n$$\n{_TAG.sub('', formula.latex)}\n$$\n\n{formula.reason}"
+            for run, formula in formulas
+            if formula.reason
+        )
+        or "There are none.",
         "check_count": str(len(records)),
         "paper_claims": _evidence(paper),
         "other_claims": _evidence(others),

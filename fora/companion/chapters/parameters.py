@@ -3,6 +3,7 @@
 import ast
 import difflib
 import math
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -14,6 +15,8 @@ _KINDS = {
     float: "a finite number",
     dict: "a mapping, such as '{\"name\": 0.5}'",
 }
+# The end of a parameter's comment, such as "; an even number from 6 to 400".
+_RANGE = re.compile(r"; (?P<even>an even number )?from (?P<low>[\d.,e-]+) to (?P<high>[\d.,e-]+)$")
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 
 
@@ -26,13 +29,27 @@ class Parameter:
     def __str__(self) -> str:
         return f"{self.name} = {self.default!r}" + (f"  # {self.meaning}" if self.meaning else "")
 
+    @property
+    def range(self) -> tuple[Any, Any, bool] | None:
+        """The least and the greatest value, and whether it must be even, if the comment says."""
+        if not (stated := _RANGE.search(self.meaning)):
+            return None
+        low, high = (_read_like(self.default, stated[k].replace(",", "")) for k in ("low", "high"))
+        return low, high, bool(stated["even"])
+
     def read(self, text: str) -> Any:
-        """The value that `text` stands for, which has the type of the default."""
+        """The value that `text` stands for, which has the type of the default and is in range."""
         try:
-            return _read_like(self.default, text)
+            value = _read_like(self.default, text)
         except (ValueError, SyntaxError, KeyError, TypeError):
             kind = _KINDS.get(type(self.default), f"a value like {self.default!r}")
             raise ValueError(f"{self.name} must be {kind}, not {text!r}") from None
+        if self.range:
+            low, high, even = self.range
+            if not low <= value <= high or (even and value % 2):
+                span = self.meaning.rpartition("; ")[2]
+                raise ValueError(f"{self.name} must be {span}, not {text}")
+        return value
 
 
 def _read_like(default: Any, text: str) -> Any:
@@ -93,10 +110,14 @@ def assign(
         if name in texts:
             raise ValueError(f"the parameter {name} is given twice")
         texts[name] = text
-    return {
-        chapter: {p.name: p.read(texts[p.name]) for p in own if p.name in texts}
-        for chapter, own in parameters.items()
-    }
+    chosen = {}
+    for chapter, own in parameters.items():
+        try:
+            chosen[chapter] = {p.name: p.read(texts[p.name]) for p in own if p.name in texts}
+        except ValueError as error:
+            # Ranges differ, so with several chapters it matters whose range this is.
+            raise ValueError(f"{chapter}: " * (len(parameters) > 1) + str(error)) from None
+    return chosen
 
 
 def unknown(kind: str, name: str, known: Collection[str]) -> ValueError:

@@ -18,10 +18,13 @@ from typing import Any
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
 from fora.companion.chapters.sources import Page
+from fora.companion.chapters.ties import Printed, tie
 
+CELL_SECONDS = 900
 _QUOTE = re.compile(r"\{\{ (\w+) \}\}")
 
 # A failure is reported once, by the error that names its chapter.
@@ -46,6 +49,7 @@ class Run:
     notebook: NotebookNode
     parameters: dict[str, Any]
     seconds: float
+    formulas: list[Printed]
 
     @property
     def checks(self) -> list[dict[str, Any]]:
@@ -53,7 +57,7 @@ class Run:
 
 
 def note(output: NotebookNode, kind: str) -> Any:
-    """What fora attached to an output as its "check", "quote" or "play", if anything."""
+    """What fora attached to an output as its "check", "quote", "untied" or "play", if anything."""
     return output.get("metadata", {}).get("fora", {}).get(kind)
 
 
@@ -123,7 +127,6 @@ class _Kernels:
 
 def _run(chapter: Page, values: Mapping[str, Any], kernels: _Kernels) -> Run:
     source = chapter.notebook()
-    parameters = {p.name: p.default for p in chapter.parameters} | dict(values)
     started = time.perf_counter()
     try:
         notebook = papermill.execute_notebook(
@@ -134,14 +137,17 @@ def _run(chapter: Page, values: Mapping[str, Any], kernels: _Kernels) -> Run:
             kernel_manager_class=kernels.manager_class(),
             shutdown_kernel="immediate",
             record_timing=False,
+            execution_timeout=CELL_SECONDS,
         )
     except papermill.PapermillExecutionError as error:
         raise ValueError(_describe(chapter, source, error)) from None
-    except RuntimeError as error:
+    except CellTimeoutError:
+        raise ValueError(f"{chapter.name}: a cell ran for over {CELL_SECONDS} seconds") from None
+    except DeadKernelError as error:
         raise ValueError(f"{chapter.name}: {error}; it may have run out of memory") from None
-    seconds = time.perf_counter() - started
-    _finish(chapter, notebook)
-    return Run(chapter, notebook, parameters, seconds)
+    except RuntimeError as error:
+        raise ValueError(f"{chapter.name}: the kernel failed: {error}") from None
+    return finished(chapter, notebook, values, time.perf_counter() - started)
 
 
 def _describe(chapter: Page, source: NotebookNode, error: papermill.PapermillExecutionError) -> str:
@@ -152,8 +158,11 @@ def _describe(chapter: Page, source: NotebookNode, error: papermill.PapermillExe
     return f"{place}: {' '.join(cause.split())}"
 
 
-def _finish(chapter: Page, notebook: NotebookNode) -> None:
+def finished(
+    chapter: Page, notebook: NotebookNode, values: Mapping[str, Any], seconds: float
+) -> Run:
     """Put the quoted numbers into the prose, and hold the cells to the book's rules."""
+    excuses = {said["formula"]: said["reason"] for said in _emitted(notebook, "untied")}
     quotes = {name: text for said in _emitted(notebook, "quote") for name, text in said.items()}
     for cell in notebook.cells:
         place = f"{chapter.name}, cell at line {cell.metadata.get('line')}"
@@ -164,10 +173,16 @@ def _finish(chapter: Page, notebook: NotebookNode) -> None:
                 _finish_code(cell, quotes)
         except ValueError as error:
             raise ValueError(f"{place}: {error}") from None
+    try:
+        formulas = tie(chapter.notebook().cells, list(_emitted(notebook, "check")), excuses)
+    except ValueError as error:
+        raise ValueError(f"{chapter.name}, {error}") from None
+    parameters = {p.name: p.default for p in chapter.parameters} | dict(values)
+    return Run(chapter, notebook, parameters, seconds, formulas)
 
 
 def _finish_code(cell: NotebookNode, quotes: Mapping[str, str]) -> None:
-    cell.outputs = [o for o in cell.outputs if note(o, "quote") is None and not _is_progress(o)]
+    cell.outputs = [output for output in cell.outputs if not _is_for_the_build(output)]
     for output in cell.outputs:
         if output.output_type == "error":  # papermill takes SystemExit for success
             raise ValueError("the chapter stopped before its end")
@@ -191,9 +206,11 @@ def _fill(text: str, quotes: Mapping[str, str]) -> str:
     return _QUOTE.sub(lambda match: str(quotes[match[1]]), text)
 
 
-def _is_progress(output: NotebookNode) -> bool:
-    """Whether this is a progress bar, whose timings would differ from run to run."""
-    return output.get("name") == "stderr" and ("\r" in output.text or not output.text.strip())
+def _is_for_the_build(output: NotebookNode) -> bool:
+    """Whether this is a note with nothing to show, or a progress bar, whose timings would vary."""
+    if output.get("name") == "stderr":
+        return "\r" in output.text or not output.text.strip()
+    return note(output, "quote") is not None or note(output, "untied") is not None
 
 
 def _emitted(notebook: NotebookNode, kind: str) -> Iterator[Any]:

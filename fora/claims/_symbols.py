@@ -1,0 +1,92 @@
+"""A formula as a claim for the prover, built literally so that nothing cancels on the way."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain
+
+import sympy as sp
+
+from fora.claims.latex import Node
+
+_WHOLE = {"K", "M", "N", "T", "i", "j", "k", "m", "n", "t", r"\tau"}
+SIGNS = {"=": "==", "<": "<", ">": ">", r"\le": "<=", r"\ge": ">=", r"\ne": "!="}
+
+_add, _multiply, _power = (partial(kind, evaluate=False) for kind in (sp.Add, sp.Mul, sp.Pow))
+_ARITHMETIC: dict[str, Callable[..., sp.Expr]] = {
+    "add": _add,
+    "subtract": lambda a, b: _add(a, _multiply(-1, b)),
+    "negate": lambda a: _multiply(-1, a),
+    "multiply": _multiply,
+    "divide": lambda a, b: _multiply(a, _power(b, -1)),
+    "power": lambda a, b: sp.exp(b, evaluate=False) if a is sp.E else _power(a, b),
+    "root": lambda a: _power(a, sp.S.Half),
+    "logarithm": partial(sp.log, evaluate=False),
+    "infinity": lambda: sp.oo,
+}
+
+
+@dataclass
+class Translation:
+    """Turns formulas into sympy. A name with indices, a mean or a chance is just an unknown."""
+
+    definitions: Mapping[Node, Node]
+    used: set[Node] = field(default_factory=set)
+    _unknowns: dict[Node, sp.Symbol] = field(default_factory=dict)
+
+    def relations(self, *formulas: Node) -> list[sp.Basic]:
+        return [
+            sp.Rel(self._term(left, {}), self._term(right, {}), SIGNS[sign], evaluate=False)
+            for parts in (formula.parts for formula in formulas)
+            for left, sign, right in zip(parts[::2], parts[1::2], parts[2::2], strict=False)
+        ]
+
+    def _term(self, node: Node, varying: Mapping[Node, sp.Expr]) -> sp.Expr:
+        if node in varying:
+            return varying[node]
+        if node.kind in _ARITHMETIC:
+            return _ARITHMETIC[node.kind](*(self._term(part, varying) for part in node.parts))
+        match node.kind, node.parts:
+            case "number", (digits,):
+                return sp.Rational(digits)
+            case "name", ("e",):
+                return sp.E
+            case "extreme", (which, *terms):
+                kind = sp.Min if which == r"\min" else sp.Max
+                return kind(*(self._term(term, varying) for term in terms), evaluate=False)
+            case "limit", (name, end, term):
+                x, point = self._unknown(name, {}), self._term(end, varying)
+                side = "-" if point is sp.oo else "+"
+                return sp.Limit(self._term(term, {**varying, name: x}), x, point, side)
+            case "over", (r"\sum", Node(parts=[Node(parts=[name, "=", low])]), Node() as top, term):
+                x, ends = self._unknown(name, {}), (self._term(end, varying) for end in (low, top))
+                return sp.Sum(self._term(term, {**varying, name: x}), (x, *ends))
+            case "call", _:
+                return self._call(node, varying)
+            case "name" | "mean" | "chance", _:
+                if node not in self.definitions:
+                    return self._unknown(node, varying)
+                self.used.add(node)
+                return self._term(self.definitions[node], varying)
+        raise ValueError(f"the prover cannot take ${node.text}$: evaluate it on an instance")
+
+    def _call(self, node: Node, varying: Mapping[Node, sp.Expr]) -> sp.Expr:
+        name, *arguments = node.parts
+        for head, body in self.definitions.items():
+            if (head.kind, head.parts[0], len(head.parts)) == ("call", name[0], len(node.parts)):
+                self.used.add(head)
+                values = [self._term(argument, varying) for argument in arguments]
+                inside = {**varying, **dict(zip(head.parts[1:], values, strict=True))}
+                if not name.endswith("'"):
+                    return self._term(body, inside)
+                if len(values) > 1 or not values[0].is_Symbol:
+                    raise ValueError(f"${node.text}$ must be the derivative at a single letter")
+                return sp.Derivative(self._term(body, inside), values[0])
+        return self._unknown(node, varying)
+
+    def _unknown(self, node: Node, varying: Mapping[Node, sp.Expr]) -> sp.Symbol:
+        inner = chain.from_iterable(child.walk() for child in node.children())
+        if moving := next((part for part in inner if part in varying), None):
+            raise ValueError(f"${node.text}$ changes with ${moving.text}$, so it needs values")
+        whole = {"integer": True, "positive": True} if node.letter in _WHOLE else {"real": True}
+        return self._unknowns.setdefault(node, sp.Symbol(node.text, **whole))

@@ -1,0 +1,56 @@
+"""Run a chapter in this process, without a kernel and without painting its figures.
+
+`python quickly.py CHAPTER` does so with whichever fora is on the path, and leaves out the proofs.
+"""
+
+import ast
+import sys
+import warnings
+from contextlib import ExitStack
+from unittest import mock
+
+from nbformat import v4
+
+from fora.companion.chapters.runner import finished
+from fora.companion.chapters.sources import find_book
+
+
+def run_quickly(chapter, values=None, proofs=True):
+    """The finished run. Proofs do not depend on the parameters, so a rerun may pass over them."""
+    notebook, names, values = chapter.notebook(), {"__name__": "__main__"}, values or {}
+
+    def publish(data, record):
+        cell.outputs.append(v4.new_output("display_data", data=data, metadata={"fora": record}))
+        return True
+
+    with ExitStack() as stack:
+        stack.enter_context(mock.patch("fora.claims._publish", publish))
+        stack.enter_context(warnings.catch_warnings(action="error"))
+        if not proofs:
+            stack.enter_context(mock.patch("fora.claims._formulas.Formula.prove", _unproved))
+        for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+            shown = _execute(cell.source, names, f"{chapter.name}, line {cell.metadata.line}")
+            if hasattr(shown, "savefig"):
+                publish({"image/png": ""}, {})
+            elif shown is not None:
+                publish({"text/plain": repr(shown)}, {})
+            if "parameters" in cell.metadata.get("tags", []):
+                names.update(values)
+    return finished(chapter, notebook, values, 0.0)
+
+
+def _unproved(formula, **hints):
+    return True, ""
+
+
+def _execute(source, names, place):
+    """Run a cell, and return the value of its last line."""
+    *body, last = ast.parse(source).body
+    if not isinstance(last, ast.Expr):
+        body, last = [*body, last], ast.parse("None").body[0]
+    exec(compile(ast.Module(body, []), place, "exec"), names)
+    return eval(compile(ast.Expression(last.value), place, "eval"), names)
+
+
+if __name__ == "__main__":
+    run_quickly(*find_book().choose(sys.argv[1:]), proofs=False)
