@@ -33,6 +33,7 @@ parts:
       - file: book/reference/notation
       - file: book/reference/api
       - file: book/reference/prover
+      - file: book/reference/formulas
       - file: book/reference/performance
       - file: book/reference/contributing
       - file: book/reference/bibliography

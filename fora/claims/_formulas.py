@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from graphlib import CycleError, TopologicalSorter
+from numbers import Real
 from typing import Any
 
 import sympy as sp
@@ -97,11 +99,8 @@ class Formula:
             sides = [world.value(side, place) for side in claim.parts[::2]]
             pairs = zip(sides, claim.parts[1::2], sides[1:], strict=False)
             holds = all(_follows(_decide(dust, *pair), premises) for pair in pairs)
-            at = {
-                k: numbers.shown(world.value(v, place), dust)
-                for k, v in letters.items()
-                if k != "e"
-            }
+            values = {k: world.value(node, place) for k, node in letters.items() if k != "e"}
+            at = {k: numbers.shown(x, dust) for k, x in values.items() if isinstance(x, Real)}
             yield _Case(at, sides, holds)
 
     def _all(self) -> tuple[Node, ...]:
@@ -111,6 +110,11 @@ class Formula:
         meanings = {f.parts[0]: f.parts[2] for f in self.definitions}
         if len(meanings) < len(self.definitions):
             raise ValueError(f"{self._inline()} has two definitions of one name")
+        inside = {head: set(body.walk()) for head, body in meanings.items()}
+        try:
+            TopologicalSorter(inside).prepare()
+        except CycleError as error:
+            raise ValueError(f"${error.args[1][0].text}$ is defined in terms of itself") from None
         return meanings
 
     def _require_use(self, used: set[Node]) -> None:
@@ -174,9 +178,9 @@ def _evidence(claim: Node, found: list[_Case], dust: float) -> str:
             min(numbers.room(c.sides[k], signs[k], c.sides[k + 1]) for k in bounds) for c in found
         ]
         closest = spare.index(min(spare))
-    letters = list(found[0].letters)
+    letters = [k for k in found[0].letters if all(k in case.letters for case in found)]
     sides = ["Left", *["Middle"] * (len(signs) - 1), "Right"]
-    rows = [[*case.letters.values(), *case.sides] for case in found]
+    rows = [[*map(case.letters.get, letters), *case.sides] for case in found]
     chosen = [
         [*row[: len(letters)], *(numbers.shown(side, dust) for side in row[len(letters) :])]
         for row in numbers.some(rows, closest)

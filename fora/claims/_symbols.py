@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import chain
 
 import sympy as sp
 
@@ -18,7 +17,7 @@ _ARITHMETIC: dict[str, Callable[..., sp.Expr]] = {
     "subtract": lambda a, b: _add(a, _multiply(-1, b)),
     "negate": lambda a: _multiply(-1, a),
     "multiply": _multiply,
-    "divide": lambda a, b: _multiply(a, _power(b, -1)),
+    "divide": lambda a, b: _power(b, -1) if a == 1 else _multiply(a, _power(b, -1)),
     "power": lambda a, b: sp.exp(b, evaluate=False) if a is sp.E else _power(a, b),
     "root": lambda a: _power(a, sp.S.Half),
     "logarithm": partial(sp.log, evaluate=False),
@@ -67,6 +66,7 @@ class Translation:
                 if node not in self.definitions:
                     return self._unknown(node, varying)
                 self.used.add(node)
+                self._require_fixed(self.definitions[node], varying)
                 return self._term(self.definitions[node], varying)
         raise ValueError(f"the prover cannot take ${node.text}$: evaluate it on an instance")
 
@@ -84,9 +84,12 @@ class Translation:
                 return sp.Derivative(self._term(body, inside), values[0])
         return self._unknown(node, varying)
 
-    def _unknown(self, node: Node, varying: Mapping[Node, sp.Expr]) -> sp.Symbol:
-        inner = chain.from_iterable(child.walk() for child in node.children())
-        if moving := next((part for part in inner if part in varying), None):
+    def _require_fixed(self, node: Node, varying: Mapping[Node, sp.Expr]) -> None:
+        """One name must mean one number, inside a sum, a limit or a function as well as outside."""
+        if moving := next((part for part in node.walk() if part in varying), None):
             raise ValueError(f"${node.text}$ changes with ${moving.text}$, so it needs values")
+
+    def _unknown(self, node: Node, varying: Mapping[Node, sp.Expr]) -> sp.Symbol:
+        self._require_fixed(node, varying)
         whole = {"integer": True, "positive": True} if node.letter in _WHOLE else {"real": True}
         return self._unknowns.setdefault(node, sp.Symbol(node.text, **whole))

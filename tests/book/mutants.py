@@ -42,19 +42,13 @@ def mutants(latex):
 def misprints(chapter, formulas, checks):
     """Each formula of the page with a mutant of it, and whether the chapter would still pass."""
     excuses = {formula.latex: formula.reason for formula in formulas if formula.reason}
-    cells = chapter.notebook().cells
+    text = chapter.text
     for formula in (formula for formula in formulas if formula.place != "caption"):
-        cell = [c for c in cells if c.cell_type == "markdown" and c.metadata.line <= formula.line][
-            -1
-        ]
-        source = cell.source
-        start = sum(map(len, source.splitlines(True)[: formula.line - cell.metadata.line]))
-        printed = re.compile(rf"(?:\$|\}})\s*({re.escape(formula.latex)})\s*[$`]")
-        first, last = printed.search(source, start).span(1)
+        start = sum(map(len, text.splitlines(keepends=True)[: formula.line - 1]))
+        printed = re.compile(rf"[$}}]\s*({re.escape(formula.latex)})\s*[$`]")
+        first, last = printed.search(text, start).span(1)
         for mutant in mutants(formula.latex):
-            cell.source = source[:first] + mutant + source[last:]
-            yield formula, mutant, _passes(cells, checks, excuses)
-        cell.source = source
+            yield formula, mutant, _passes(text[:first] + mutant + text[last:], checks, excuses)
     for k, check in enumerate(checks):
         for formula in (f for f in formulas if f.place == "caption"):
             if (latex := f"${formula.latex}$") in check["statement"]:
@@ -63,13 +57,13 @@ def misprints(chapter, formulas, checks):
                     yield (
                         formula,
                         mutant,
-                        _passes(cells, [*checks[:k], wrong, *checks[k + 1 :]], excuses),
+                        _passes(text, [*checks[:k], wrong, *checks[k + 1 :]], excuses),
                     )
 
 
-def _passes(cells, checks, excuses):
+def _passes(text, checks, excuses):
     try:
-        tie(cells, checks, excuses)
+        tie(text, checks, excuses)
     except ValueError:
         return False
     return True

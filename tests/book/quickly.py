@@ -1,10 +1,6 @@
-"""Run a chapter in this process, without a kernel and without painting its figures.
-
-`python quickly.py CHAPTER` does so with whichever fora is on the path, and leaves out the proofs.
-"""
+"""Run a chapter in this process, without a kernel and without painting its figures."""
 
 import ast
-import sys
 import warnings
 from contextlib import ExitStack
 from unittest import mock
@@ -12,11 +8,13 @@ from unittest import mock
 from nbformat import v4
 
 from fora.companion.chapters.runner import finished
-from fora.companion.chapters.sources import find_book
 
 
-def run_quickly(chapter, values=None, proofs=True):
-    """The finished run. Proofs do not depend on the parameters, so a rerun may pass over them."""
+def run_quickly(chapter, values=None, proofs=True, strict=True):
+    """The finished run. If `strict`, a warning is an error.
+
+    Proofs depend on neither the parameters nor the policies, so a rerun may pass over them.
+    """
     notebook, names, values = chapter.notebook(), {"__name__": "__main__"}, values or {}
 
     def publish(data, record):
@@ -25,7 +23,7 @@ def run_quickly(chapter, values=None, proofs=True):
 
     with ExitStack() as stack:
         stack.enter_context(mock.patch("fora.claims._publish", publish))
-        stack.enter_context(warnings.catch_warnings(action="error"))
+        stack.enter_context(warnings.catch_warnings(action="error" if strict else "ignore"))
         if not proofs:
             stack.enter_context(mock.patch("fora.claims._formulas.Formula.prove", _unproved))
         for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
@@ -50,7 +48,3 @@ def _execute(source, names, place):
         body, last = [*body, last], ast.parse("None").body[0]
     exec(compile(ast.Module(body, []), place, "exec"), names)
     return eval(compile(ast.Expression(last.value), place, "eval"), names)
-
-
-if __name__ == "__main__":
-    run_quickly(*find_book().choose(sys.argv[1:]), proofs=False)

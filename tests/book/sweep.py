@@ -17,11 +17,15 @@ def corners(chapter):
         yield dict(zip(ends, values, strict=True)) | turns
 
 
-def random_point(chapter, seed):
-    """Each value is uniform on a logarithmic scale, where its range allows one."""
+def random_point(chapter, seed, most=math.inf):
+    """Each value is uniform on a logarithmic scale, where its range allows one.
+
+    `most` keeps the stock low, and with it the episodes, for a quick run.
+    """
     rng, values = random.Random(f"{chapter.name} {seed}"), {}
     for p in (p for p in chapter.parameters if p.range):
         low, high, even = p.range
+        high = min(high, {"stock": most, "episodes": 500 * most}.get(p.name, high))
         x = (
             math.exp(rng.uniform(*map(math.log, (low, high))))
             if low > 0

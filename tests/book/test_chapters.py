@@ -9,18 +9,18 @@ import subprocess
 import sys
 
 import pytest
+from quickly import run_quickly
+from sweep import faults, random_point
 
-from fora.companion.chapters.runner import run_chapters
 from fora.companion.chapters.sources import find_book
 
 CHAPTERS = {chapter.name: chapter for chapter in find_book().chapters}
-
+# A sample of what `make audit` tries, on short days to keep it quick.
 VARIATIONS = {
-    "doubled stock, heavy load": lambda default: {
-        "stock": 2 * default["stock"], "load": 2.0, "slots": 7, "seed": 2024,
-    },
-    "light load": lambda default: {"load": 0.6, "slots": 5, "seed": 77},
-}  # fmt: skip
+    "doubled stock, heavy load": {"stock": 24, "load": 2.0, "slots": 7, "seed": 2024},
+    "light load": {"load": 0.6, "slots": 5, "seed": 77},
+    "at random": None,
+}
 
 
 @pytest.mark.parametrize("variation", VARIATIONS)
@@ -28,16 +28,16 @@ VARIATIONS = {
 def test_other_numbers_keep_every_check_and_reach_the_prose(name, variation):
     chapter = CHAPTERS[name]
     default = {p.name: p.default for p in chapter.parameters}
-    values = {k: v for k, v in VARIATIONS[variation](default).items() if k in default}
-    (run,) = run_chapters([chapter], {name: values})
-    assert len(run.checks) >= len(
-        re.findall(r"\.(symbolic|exact|optimum|simulated)\(", chapter.text)
-    )
+    values = {"episodes": 20_000} | (VARIATIONS[variation] or random_point(chapter, 0, most=40))
+    values = {k: v for k, v in values.items() if k in default}
+    run = run_quickly(chapter, values, proofs=False)
+    calls = re.findall(r"\.(symbolic|evaluated|exact|optimum|simulated)\(", chapter.text)
+    assert len(run.checks) >= len(calls)
+    assert not list(faults(run))
     prose = " ".join(
         cell.source if cell.cell_type == "markdown" else cell.metadata.get("caption", "")
         for cell in run.notebook.cells
     )
-    assert not re.search(r"\{\{ |\bnan\b|\binf\b|np\.float", prose)
     for parameter in {"stock", "load"} & values.keys():
         if f"{{{{ {parameter} }}}}" in chapter.text:
             assert re.search(rf"\b{values[parameter]:g}\b", prose)

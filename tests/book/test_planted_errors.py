@@ -1,91 +1,73 @@
-"""The checks can fail: each error, planted alone, must stop the chapter that it concerns."""
+"""The checks can fail: each error, planted alone, must stop the chapter that it concerns.
+
+planted/CHAPTER.toml names each error, the claim that `stops` it, and the `right` text that becomes
+`wrong`. That text is in a `file` of fora, or else in the chapter.
+"""
 
 import dataclasses
-import shutil
+import multiprocessing
+import re
+import sys
+import tomllib
+from concurrent.futures import ProcessPoolExecutor
+from importlib.machinery import SourceFileLoader
 from pathlib import Path
 
 import pytest
 
-import fora
-from fora.companion.chapters.runner import run_chapters
-from fora.companion.chapters.sources import find_book
-
-CALIBRATED, CYCLIC = "policies/calibrated.py", "policies/cyclic_blocks.py"
-
-# name: (chapter, the claim whose check fails, file in fora/ or None for the chapter, right, wrong)
 ERRORS = {
-    "no screening before the coin": (
-        "calibrated", "Theorem 4.5", CALIBRATED,
-        "chance *= self._priority(group)", "pass",
-    ),
-    "R in place of R_beta": (
-        "calibrated", "Theorem 4.5", CALIBRATED,
-        "1 / (1 + day.load)", "1 / (1 + sum(day.expected_demand) / day.stock)",
-    ),
-    "1/R in place of 1/(1 + R)": (
-        "gamma-table", "Proposition A.1", CALIBRATED, "1 / (1 + day.load)", "1 / day.load",
-    ),
-    "gamma one slot late": (
-        "gamma-table", "Proposition A.1", CALIBRATED,
-        "tails[:-1].cumsum", "np.vstack([tails[:1], tails[:-2]]).cumsum",
-    ),
-    "no partial fills": (
-        "all-or-nothing", "Theorem 6.3", CALIBRATED,
-        "np.minimum(stock, size) *", "size * (size <= stock) *",
-    ),
-    "no screening before the ring": (
-        "cyclic-blocks", "Theorem 5.4", CYCLIC, "requests.size * passed", "requests.size",
-    ),
-    "a block that does not wrap": (
-        "cyclic-blocks", "Theorem 5.3", CYCLIC,
-        "self.start = start", "size = np.minimum(size, self._stock - start); self.start = start",
-    ),
-    "a fixed start": (
-        "cyclic-blocks", "Theorem 5.3", CYCLIC,
-        "requests.episode, start,", "requests.episode, 0 * start,",
-    ),
-    "T - 1 in the exponent": (
-        "cyclic-blocks", "Section 5", "bounds.py",
-        "(1 - load / slots) ** slots", "(1 - load / slots) ** (slots - 1)",
-    ),
-    "a power bound without its range": (
-        "cyclic-blocks", "Theorem 5.3", None,
-        "exp(-x),\n    given=[x <= T]", "exp(-x),\n    given=[]",
-    ),
-    "Example 4.6 forgets the priorities": (
-        "time-varying-limit", "Example 4.6", "examples.py",
-        "sum(early, Fraction(0))", "len(early)",
-    ),
-    "Example 5.5 does not pay for its sprinkle": (
-        "stationary-limit", "Example 5.5", "examples.py",
-        "(rho - lam * weight) / slots", "rho / Fraction(slots)",
-    ),
-    "requests for exactly half": (
-        "all-or-nothing", "Example 6.2", "examples.py", "// 2 + 1", "// 2",
-    ),
-    "an optimum that holds nothing back": (
-        "time-varying-limit", "Theorem 4.7|Example 4.6", "policies/_pricing.py",
-        "held.sum(axis=3, dtype=np.int32)", "0 * held.sum(axis=3, dtype=np.int32)",
-    ),
-    "fairness from the best-served group": (
-        "measure", "Section 1.2", "evaluation.py",
-        ".min(initial=1)", ".max(initial=0)",
-    ),
-}  # fmt: skip
+    (path.stem, name): error
+    for path in sorted((Path(__file__).parent / "planted").glob("*.toml"))
+    for name, error in tomllib.loads(path.read_text(encoding="utf-8")).items()
+}
+# Each error needs a process that has yet to import fora. These are loaded once for them all.
+LIBRARIES = [
+    *("matplotlib.figure", "scipy.optimize", "scipy.stats", "sympy"),
+    *("jupytext", "lark", "papermill", "pytest"),
+]
 
 
-@pytest.mark.parametrize("name", ERRORS)
-def test_the_chapter_fails(name, tmp_path, monkeypatch):
-    chapter_name, claim, file, right, wrong = ERRORS[name]
-    (chapter,) = find_book().choose([chapter_name])
-    copy = shutil.copytree(Path(fora.__file__).parent, tmp_path / "fora")
-    text = (copy / file).read_text(encoding="utf-8") if file else chapter.text
-    assert text.count(right) == 1, "the line to be spoilt has changed"
-    if file:
-        (copy / file).write_text(text.replace(right, wrong), encoding="utf-8")
-    else:
-        chapter = dataclasses.replace(chapter, text=text.replace(right, wrong))
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    with pytest.raises(ValueError, match=rf"^{chapter_name}, .*CheckFailed: ({claim}) failed"):
-        run_chapters([chapter])
+def spoilt(text, error):
+    assert text.count(error["right"]) == 1, "the line to be spoilt has changed"
+    return text.replace(error["right"], error["wrong"])
+
+
+def failure(name, error):
+    """What stops the chapter, when it is run with the error in place."""
+    assert "fora" not in sys.modules
+    get_code = SourceFileLoader.get_code
+
+    def planted(loader, module):
+        if not Path(loader.path).as_posix().endswith(f"/fora/{error.get('file')}"):
+            return get_code(loader, module)
+        return compile(spoilt(loader.get_source(module), error), loader.path, "exec")
+
+    SourceFileLoader.get_code = planted
+    from quickly import run_quickly
+
+    from fora.claims import CheckFailed
+    from fora.companion.chapters.sources import find_book
+
+    (chapter,) = find_book().choose([name])
+    if "file" not in error:
+        chapter = dataclasses.replace(chapter, text=spoilt(chapter.text, error))
+    try:
+        run_quickly(chapter, proofs="file" not in error, strict=False)
+    except CheckFailed as stop:
+        return str(stop)
+    return "nothing"
+
+
+@pytest.fixture(scope="module")
+def pool():
+    method = "forkserver" if "forkserver" in multiprocessing.get_all_start_methods() else "spawn"
+    context = multiprocessing.get_context(method)
+    context.set_forkserver_preload(LIBRARIES)
+    with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
+        yield pool
+
+
+@pytest.mark.parametrize(("chapter", "name"), ERRORS)
+def test_the_chapter_fails(chapter, name, pool):
+    error = ERRORS[chapter, name]
+    assert re.match(rf"({error['stops']}) failed", pool.submit(failure, chapter, error).result())

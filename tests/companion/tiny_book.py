@@ -23,7 +23,7 @@ def tiny_book(root, *, claims=("Theorem 4.3",), url="", **pages):
     (book / "references.bib").write_text(PAPER, encoding="utf-8")
     for name in ["scoreboard.md", "reference/bibliography.md"]:
         shutil.copy(ROOT / "book" / name, book / name)
-    stand_ins = ["index", "notes", "reference/prover", "reference/commands"]
+    stand_ins = ["index", "notes", "reference/prover", "reference/formulas", "reference/commands"]
     pages = {name: f"# {name}\n" for name in stand_ins} | {"sample": SAMPLE} | pages
     for name, text in pages.items():
         (book / f"{name}.md").write_text(text, encoding="utf-8")

@@ -28,7 +28,8 @@ CELL_SECONDS = 900
 _QUOTE = re.compile(r"\{\{ (\w+) \}\}")
 
 # A failure is reported once, by the error that names its chapter.
-logging.getLogger("papermill").addHandler(logging.NullHandler())
+for _logger in ("papermill", "asyncio"):
+    logging.getLogger(_logger).addHandler(logging.NullHandler())
 
 # One thread a kernel, since the chapters already fill the cores; and the same order of every set,
 # so that a seed fixes the whole output.
@@ -174,7 +175,7 @@ def finished(
         except ValueError as error:
             raise ValueError(f"{place}: {error}") from None
     try:
-        formulas = tie(chapter.notebook().cells, list(_emitted(notebook, "check")), excuses)
+        formulas = tie(chapter.text, list(_emitted(notebook, "check")), excuses)
     except ValueError as error:
         raise ValueError(f"{chapter.name}, {error}") from None
     parameters = {p.name: p.default for p in chapter.parameters} | dict(values)

@@ -5,12 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from nbformat import NotebookNode
-
 from fora.claims.latex import Node, read
 
 _PIECES = re.compile(
-    r"(?P<skipped>^(?P<fence>```+)(?!\{)[^\n]*\n.*?^(?P=fence)|(?<!`)`[^`\n]+`|\\\$)"
+    r"(?P<skipped>^(?P<fence>```+)(?:\{code|\w)[^\n]*\n.*?^(?P=fence)|(?<!`)`[^`\n]+`|\\\$)"
     r"|^[:`]{3,}\{admonition\} (?P<box>[^\n]+)\n"
     r":class: (?P<kind>theorem|definition|example|algorithm)"
     r"|^(?P<end>[:`]{3,})$"
@@ -30,54 +28,55 @@ class Printed:
     place: str
     line: int
     box: str = ""  # the title of the statement round it, if any
+    about: str = ""  # the statement that it is part of, or helps to prove
     reason: str = ""  # why it is not tied
 
 
-def printed(cells: Sequence[NotebookNode]) -> list[Printed]:
+def _printed(text: str) -> list[Printed]:
     """Every displayed formula, and the inline ones from a statement's start to its proof's end."""
     found: list[Printed] = []
-    proof: list[Printed] | None = None  # None outside a proof
-    box = ""
-    for cell in (cell for cell in cells if cell.cell_type == "markdown"):
-        for piece in _PIECES.finditer(cell.source):
-            line = cell.metadata.line + cell.source.count("\n", 0, piece.start())
-            if piece["box"]:
-                box, proof = piece["box"], [] if piece["kind"] == "theorem" else proof
-            elif piece["end"]:
-                box = ""
-            elif latex := piece["displayed"] or piece["directive"]:
-                found.append(Printed(latex.strip(), "displayed", line, box))
-            elif piece["inline"] == r"\square":
-                found, proof = found + (proof or []), None
-            elif piece["inline"] and _says_something(piece["inline"]):
-                if box:
-                    found.append(Printed(piece["inline"], "statement", line, box))
-                elif proof is not None:
-                    proof.append(Printed(piece["inline"], "proof", line))
-    return sorted(found, key=lambda formula: formula.line)
+    loose: list[Printed] = []  # since the last theorem: its proof, if a square follows
+    box = theorem = ""
+    for piece in _PIECES.finditer(text):
+        line = 1 + text.count("\n", 0, piece.start())
+        if piece["kind"] == "theorem":
+            theorem, found, loose = piece["box"], found + _displayed(loose), []
+        if piece["box"] or piece["end"]:
+            box = piece["box"] or ""
+        elif piece["inline"] == r"\square" and theorem:
+            found += [replace(formula, about=theorem) for formula in loose]
+            theorem, loose = "", []
+        elif latex := piece["displayed"] or piece["directive"]:
+            (found if box else loose).append(Printed(latex.strip(), "displayed", line, box, box))
+        elif (latex := piece["inline"]) and _says_something(latex):
+            place = "statement" if box else "proof"
+            (found if box else loose).append(Printed(latex, place, line, box, box))
+    return sorted(found + _displayed(loose), key=lambda formula: formula.line)
 
 
-def tie(
-    cells: Sequence[NotebookNode], checks: Sequence[dict[str, Any]], excuses: dict[str, str]
-) -> list[Printed]:
+def _displayed(formulas: list[Printed]) -> list[Printed]:
+    return [formula for formula in formulas if formula.place == "displayed"]
+
+
+def tie(text: str, checks: Sequence[dict[str, Any]], excuses: dict[str, str]) -> list[Printed]:
     """The chapter's formulas. A ValueError names the first with neither a check nor an excuse."""
-    formulas = printed(cells)
+    formulas = _printed(text)
     reading = [check for check in checks if check.get("formulas")]
     if not reading and not excuses:
         return [replace(f, reason="No check in its chapter reads formulas.") for f in formulas]
     reasons = {_squeezed(formula): reason for formula, reason in excuses.items()}
     formulas = [replace(f, reason=reasons.get(_squeezed(f.latex), "")) for f in formulas]
     if unused := reasons.keys() - {_squeezed(f.latex) for f in formulas}:
-        latex = next(text for text in excuses if _squeezed(text) in unused)
+        latex = next(latex for latex in excuses if _squeezed(latex) in unused)
         raise ValueError(f"${latex}$ is listed as untied, but the page does not print it")
     tied = [formula for formula in formulas if not formula.reason]
     for formula in tied:
-        own = [check for check in reading if check["claim"] == formula.box] or reading
+        own = [check for check in reading if check["claim"] == formula.about] or reading
         _require_check(formula, own, f"line {formula.line}")
         _require_conditions(formula, own, [f for f in tied if f.box == formula.box])
     for check in checks:
         for latex in filter(_says_something, re.findall(r"\$(.+?)\$", check["statement"])):
-            formulas.append(Printed(latex, "caption", 0, check["claim"]))
+            formulas.append(Printed(latex, "caption", 0))
             _require_check(formulas[-1], [check], f"a caption of {check['claim']}")
     return formulas
 
@@ -93,7 +92,7 @@ def _require_check(formula: Printed, checks: Sequence[dict[str, Any]], place: st
     except ValueError as error:
         raise ValueError(f"{place}: {error}") from None
     if not all(set(node.links()) <= links if node.links() else node in terms for node in nodes):
-        whose = f" of {formula.box}" if formula.place != "caption" and formula.box else ""
+        whose = f" of {formula.about}" * bool(formula.about)
         raise ValueError(
             f"{place}: the formula {_shown(formula.latex)}{whose} is not what is checked"
         )
@@ -102,21 +101,16 @@ def _require_check(formula: Printed, checks: Sequence[dict[str, Any]], place: st
 def _require_conditions(
     formula: Printed, checks: Sequence[dict[str, Any]], neighbours: Sequence[Printed]
 ) -> None:
-    """A statement must print all the conditions under which some check reached its conclusion."""
-    if not formula.box:
-        return
+    """A statement must print every condition under which a check reached its conclusion."""
     stated = {link for other in neighbours for link in _links(other.latex)}
-    for link in _links(formula.latex):
-        missing = [
-            [node for node in _nodes(check, "given") if not set(node.links()) <= stated]
-            for check in checks
-            if any(link in node.links() for node in _nodes(check, "claims"))
-        ]
-        if missing and all(missing):
-            raise ValueError(
-                f"line {formula.line}: {formula.box} states {_shown(formula.latex)} without the "
-                f"condition {_shown(missing[0][0].text)}, under which it is checked"
-            )
+    for check in checks if formula.box else ():
+        claimed = {link for node in _nodes(check, "claims") for link in node.links()}
+        for condition in _nodes(check, "given") if claimed & set(_links(formula.latex)) else ():
+            if not set(condition.links()) <= stated:
+                raise ValueError(
+                    f"line {formula.line}: {formula.box} states {_shown(formula.latex)} without "
+                    f"the condition {_shown(condition.text)}, under which it is checked"
+                )
 
 
 def _nodes(check: dict[str, Any], *roles: str) -> Iterator[Node]:

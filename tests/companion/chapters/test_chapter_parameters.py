@@ -48,6 +48,22 @@ def test_a_value_of_another_type_is_refused(default, text):
         Parameter("x", default, "").read(text)
 
 
+@pytest.mark.parametrize(
+    ("default", "span", "inside", "outside"),
+    [
+        (12, "from 6 to 1,000", ["6", "1e3"], ["5", "1001"]),
+        (12, "an even number from 6 to 40", ["6", "40"], ["7", "42"]),
+        (1.2, "from 1e-6 to 0.1", ["0.000001", "0.1"], ["0", "0.1000001"]),
+    ],
+)
+def test_a_value_outside_the_stated_range_is_refused(default, span, inside, outside):
+    parameter = Parameter("x", default, f"what it is; {span}")
+    assert [parameter.read(text) for text in inside] == list(parameter.range[:2])
+    for text in outside:
+        with pytest.raises(ValueError, match=f"^a: x must be {span}, not {text}$"):
+            assign({"a": [parameter], "b": []}, [("x", text)])
+
+
 def test_each_chapter_takes_the_parameters_that_it_has():
     stock, seed = Parameter("stock", 1, ""), Parameter("seed", 1, "")
     chapters = {"a": [stock, seed], "b": [seed]}

@@ -78,6 +78,7 @@ def test_an_unreadable_command_line_gets_one_line(capsys):
 
 
 FALSE = "from fora.claims import Claim\n{}Claim('Lemma 4.2').exact('One is two.', 1, '==', 2)"
+TIED = "from fora.claims import Claim; Claim('Lemma 4.2').evaluated('So.', '1 < 2', on={})"
 PICTURE = "display({'image/png': 'AAAA'}, raw=True)"
 
 
@@ -85,6 +86,7 @@ PICTURE = "display({'image/png': 'AAAA'}, raw=True)"
     ("text", "cause"),
     [
         (chapter("1 / 0"), "ZeroDivisionError"),
+        (chapter(TIED) + "\n$$2 < 1$$", "the formula $2 < 1$ is not what is checked"),
         (chapter(FALSE.format("")), "One is two."),
         (chapter(FALSE.format("try: ") + "\nexcept AssertionError: pass"), "Lemma 4.2 failed"),
         (chapter("raise SystemExit"), "stopped before its end"),
@@ -101,6 +103,12 @@ def test_a_broken_chapter_is_named(book, capsys, text, cause):
     tiny_book(book, broken=text)
     line = refusal(capsys, "broken")
     assert line.startswith("fora: broken") and cause in line
+
+
+def test_a_cell_that_never_ends_is_stopped(book, capsys, monkeypatch):
+    monkeypatch.setattr("fora.companion.chapters.runner.CELL_SECONDS", 1)
+    tiny_book(book, sample=chapter("import time; time.sleep(1e6)"))
+    assert refusal(capsys) == "fora: sample: a cell ran for over 1 seconds"
 
 
 def test_one_failure_stops_the_other_chapters(book, capsys):

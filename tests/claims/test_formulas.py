@@ -1,0 +1,172 @@
+"""Checks that read LaTeX. Values are compared with Python's own arithmetic, and with fora's."""
+
+import random
+import re
+from fractions import Fraction as F
+from pathlib import Path
+
+import pytest
+import sympy
+
+import fora
+from fora.claims import CheckFailed, Claim, any_day, notation
+from fora.claims.latex import read
+
+claim = Claim("Theorem 0")
+
+
+def first_come(slot, group, size, left):
+    return min(size, left)
+
+
+def holds(method, *arguments, **options):
+    try:
+        method("x", *arguments, **options)
+    except CheckFailed:
+        return False
+    return True
+
+
+@pytest.mark.parametrize(
+    ("latex", "value"),
+    [
+        ("-x^2", -9),
+        ("x - y - 1", -3),
+        ("x/y/2", F(3, 10)),
+        (r"x y/2 \cdot 4", 30),
+        (r"\frac12 x", F(3, 2)),
+        ("x(y - 1)^2", 48),
+        ("x^{-1}", F(1, 3)),
+        ("2^xy", 40),
+        (r"\sum_{j=1}^{x} j + 1", 7),
+        (r"\sum_{j=1}^{0} j", 0),
+        (r"2 \sum_{j < x} j^2 / y", 2),
+        (r"\prod_j p_j", 210),
+        (r"\max_{1 \le j \le x} (p_j - j)", 2),
+        (r"\sum_{(i,j) \ne (1,2)} i j", 28),
+        (r"\min(x, y) \binom{y}{2}", 30),
+        (r"p_{x+1} + g(x, 1) + R_\beta", 7 + 2 + 11),
+        (r"\left[ x + 1 \right] \bigl( y \bigr). \tag{4}", 20),
+    ],
+)
+def test_latex_has_its_usual_meaning(latex, value):
+    on = {"x": 3, "y": 5, "i": range(1, 3), "j": range(1, 5), "p_j": [2, 3, 5, 7]}
+    on |= {"g(x, y)": lambda x, y: x - y, r"R_\beta": 11}
+    assert holds(claim.evaluated, f"v = {latex}", on=on | {"v": value})
+    assert not holds(claim.evaluated, f"v = {latex}", on=on | {"v": value + F(1, 10**30)})
+
+
+def random_term(rng, depth):
+    """A formula in LaTeX, and in Python."""
+    if not depth:
+        return rng.choice([("x", "x"), ("y", "y"), ("2", "F(2)")])
+    (a, first), (b, second) = random_term(rng, depth - 1), random_term(rng, rng.randrange(depth))
+    latex, python = rng.choice(
+        [
+            ("({}) - ({})", "({}) - ({})"),
+            ("({})({})", "({}) * ({})"),
+            (r"\frac{{{}}}{{1 + ({})^2}}", "({}) / (1 + ({})**2)"),
+            (r"\min({}, {})", "min({}, {})"),
+            ("{} + {}", "{} + {}"),
+            (r"-({})^2 \cdot ({})", "-({})**2 * ({})"),
+        ]
+    )
+    return f"({latex.format(a, b)})", f"({python.format(first, second)})"
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_both_readings_of_a_random_formula_agree_with_python(seed):
+    from fora.claims._symbols import Translation
+
+    latex, python = random_term(random.Random(seed), 3)
+    point = {"x": F(seed - 9, 7), "y": F(5, seed + 1)}
+    value = eval(python, {"F": F, **point})
+    claim.evaluated("x", f"{latex} = v", on=point | {"v": value})
+    (relation,) = Translation({}).relations(*read(f"{latex} = 0"))
+    numbers = {x: sympy.Rational(point[x.name]) for x in relation.free_symbols}
+    assert relation.lhs.xreplace(numbers).doit() == value
+
+
+@pytest.mark.parametrize("latex", ["a/bc = 1", "x = ", r"\sin x = 0", "x^2^3 = 1", "|x| = 1", "x"])
+def test_what_is_unclear_is_refused(latex):
+    with pytest.raises(ValueError, match=re.escape(latex.strip())):
+        claim.evaluated("x", latex, on={})
+
+
+def test_means_over_histories_agree_with_evaluate():
+    day = fora.examples.tiny()
+    exact = fora.evaluate(fora.FirstCome(day))
+    on = notation(day, first_come) | {"a_i": exact.allocated, "s_{itj}": exact.per_arrival}
+    claim.evaluated("x", r"\mathbb{E}[A_i] = a_i, \sum_b \Pr(B_t = b) = 1", on=on)
+    share = r"\mathbb{E}[C_{it} \mid S_{itj} = 1] = j s_{itj}"
+    assert holds(claim.evaluated, share, "p_{itj} > 0", on=on)
+    assert not holds(claim.evaluated, share, on=on)  # it would divide by a chance of 0
+
+
+@pytest.mark.parametrize(
+    ("formula", "given", "true"),
+    [
+        (r"\mathbb{E}[B_t \mid S_{itj} = 1] = \mathbb{E}[B_t]", (), True),
+        (r"\mathbb{E}[B_{t+1} \mid S_{itj} = 1] = \mathbb{E}[B_{t+1}]", (), False),
+        (r"\sum_j p_{itj} j \le K", r"\sum_j p_{itj} \le 1", True),
+        (r"\sum_j p_{itj} j \le K", (), False),
+        (r"K = 2", "K < 1", False),
+    ],
+)
+def test_symbols_stand_for_every_day_of_a_shape(formula, given, true):
+    on = notation(any_day(2, 1, 2), first_come)
+    assert holds(claim.evaluated, formula, given, on=on) == true
+
+
+@pytest.mark.parametrize(
+    ("formula", "where", "true"),
+    [
+        (r"(1 - R/T)^T \le e^{-R}", r"0 \le R \le T", True),
+        (r"(1 - R/T)^T \le e^{-R}", r"0 \le R", False),
+        (r"x \cdot 1/x = 1", "x > 0", True),
+        (r"x \cdot 1/x = 1", r"x \ge 0", False),
+        (r"R_\beta = R", "R > 0", False),
+        (r"g'(x) = 2x, g(x + 1) > g(x)", r"g(y) = y^2, x \ge 0", True),
+        (r"\mathbb{E}[B_t] = \mathbb{E}[B_\tau]", (), False),
+        (r"1 < 2 < 2 + x", (), False),
+    ],
+)
+def test_proofs(formula, where, true):
+    assert holds(claim.symbolic, formula, where=where) == true
+
+
+@pytest.mark.parametrize(
+    ("formula", "where", "cause"),
+    [
+        (r"\sum_{t=1}^{T} p_t = T p_t", (), "changes with"),
+        (r"\sum_{t=1}^{T} q = T q", "q = t", "changes with"),
+        (r"\lim_{x \to 0} \mathbb{E}[x] = \mathbb{E}[x]", (), "changes with"),
+        (r"\sum_i x = x", (), "evaluate it"),
+        ("x + 1 > x", "y = 2", "no use of"),
+        ("y > 0", "y = 2, y = -2", "two definitions"),
+        ("y > 0", "y = y + 1", "in terms of itself"),
+    ],
+)
+def test_what_a_proof_would_misread_is_refused(formula, where, cause):
+    with pytest.raises(ValueError, match=cause):
+        claim.symbolic("x", formula, where=where)
+
+
+@pytest.mark.parametrize(
+    ("formula", "cause"),
+    [("y = 1", "no value"), ("p_{i-1,t,j} > 0", "no entry 0"), ("B_t > 0", "is random")],
+)
+def test_a_name_without_a_value_is_an_error(formula, cause):
+    with pytest.raises(ValueError, match=cause):
+        claim.evaluated("x", formula, on=notation(fora.examples.tiny(), first_come))
+
+
+def test_a_failure_names_the_formula_and_the_case():
+    with pytest.raises(CheckFailed, match=r"\$j\^\{2\} < 9\$ is false at j = 3"):
+        claim.evaluated("x", "j^2 < 9", on={"j": range(5)})
+
+
+def test_the_manuals_examples_run(capsys):
+    page = Path(__file__).parents[2] / "book" / "reference" / "formulas.md"
+    exec("".join(re.findall(r"```python\n(.+?)```", page.read_text(encoding="utf-8"), re.S)), {})
+    assert capsys.readouterr().out.count("✓") == 2
