@@ -1,85 +1,103 @@
 """Dates in any usual spelling, with day and month never swapped in silence.
 
-A general parser is slow, and guesses row by row. So a cell is cut into date, clock and zone,
-and the few distinct dates of a log are then read together.
+A general parser guesses row by row. Here the distinct dates of a column are read together.
 """
 
-import contextlib
 import datetime
+import functools
+import math
 import re
-import warnings
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
-from dateutil import parser
+from fora._sheets._clocks import SERIAL
+from fora._sheets._text import Notes, quoted, words
 
-from fora._sheets._rows import Warn
-from fora._sheets._text import quoted
+Days = dict[str, int | None]  # since 1970, for each spelling
 
-DAY = 86_400
-NO_CLOCK = -1
 _EPOCH = datetime.date(1970, 1, 1)
-_SPREADSHEET_EPOCH = -25_569  # 30 December 1899, from which spreadsheets count days
-
-_CLOCK = re.compile(
-    r"(?:(?<=\d)T|(?<![\d:]))(\d{1,2})"
-    r"(?:[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?(?![\d:])|(?= ?[ap]\.?m))"
-    r"\s*(?:([ap])\.? ?m\b\.?)?"
-    r"\s*((?:UTC|GMT)? ?[+-]\d{1,2}(?::?\d\d)?(?![\d/.-])|(?-i:Z|[A-Z]{2,4}T|UTC|[ECMP]T)\b|z$|utc$"
-    r"|[a-z]+/[a-z_/]+)?"
-    r"(?:\s*[(\[][^)\]]*[)\]]| (?-i:[A-Z]{3,4})$)?",
-    re.IGNORECASE,
-)
-_COMPACT = re.compile(r"(\d{8})[T _]?(\d\d)(\d\d)(\d\d)?(Z|[+-]\d{4})?")
-_SERIAL = re.compile(r"([2-7]\d{4})(?:[.,](\d+))?")
-_UNIX = re.compile(r"(1\d{9})(?:\d{3}|\d{6}|\d{9}|\.\d+)?")
-_YEAR_FIRST = re.compile(r"(\d{4})(?:\D{1,2}(\d\d?)\D{1,2}(\d\d?)\D?|(\d\d)(\d\d))")
+_YEAR_FIRST = re.compile(r"(\d{4})(?:\D{1,2}(\d\d?)\D{1,2}(\d\d?)|(\d\d)(\d\d))")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)[-/. ] ?(\d{4}|\d\d)")
-_WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?|\bat\b", re.IGNORECASE)
-
-
-def split_time(text: str) -> tuple[str, int, str]:
-    """Cut a cell into its date, its seconds after midnight (or NO_CLOCK) and its zone."""
-    if ":" not in text:
-        if unix := _UNIX.fullmatch(text):
-            days, seconds = divmod(int(unix[1]), DAY)
-            return str(days - _SPREADSHEET_EPOCH), seconds, "UTC"
-        if serial := _SERIAL.fullmatch(text):
-            if serial[2] is None:
-                return text, NO_CLOCK, ""
-            # Five decimals are good to half a second, so rounding restores the clock.
-            return serial[1], min(round(float(f"0.{serial[2]}") * DAY), DAY - 1), ""
-        if compact := _COMPACT.fullmatch(text):
-            text = "{} {}:{}:{}".format(*compact.groups("00")) + (compact[5] or "")
-    clock = _CLOCK.search(text)
-    if clock is None:
-        return text, NO_CLOCK, ""
-    hours, minutes, secs, half, zone = clock.groups()
-    hour, minute, second = int(hours), int(minutes or 0), int(secs or 0)
-    if half and hour <= 12:
-        hour = hour % 12 + (12 if half in "pP" else 0)
-    if hour > 23 or minute > 59 or second > 60:
-        return text, NO_CLOCK, ""
-    date = f"{text[: clock.start()]} {text[clock.end() :]}".strip(" ,-@'")
-    return date, 3600 * hour + 60 * minute + min(second, 59), zone or ""
+_LANGUAGES = """en es fr de pt it nl ca pl cs sk hr sl ro hu sv da nb fi et lv lt tr el ru uk bg
+    sr_Latn id ms sw fil cy ga af he ar ja ko zh"""
+_FILLERS = (
+    "at on of the st nd rd th de del d a as las le er o am um den uhr kl h hrs г 年 月 日 년 월 일"
+)
+_ORDER = {True: "day first", False: "month first"}
+_FLAG = {True: "--day-first", False: "--month-first"}
+_SAY = "say which with --day-first or --month-first"
 
 
 def read_dates(
-    first_lines: Mapping[str, int], day_first: bool | None, warn: Warn
+    places: Mapping[str, str], day_first: bool | None, notes: Notes, from_1904: bool = False
 ) -> list[int | None]:
-    """For each distinct date, its days since 1970, or None if it is not a date."""
-    days: dict[str, int | None] = {}
+    """For each distinct cell, its days since 1970, or None if it is not a full date."""
+    spelt = {t: words(t) for t in places if len(t) <= 60 and len(re.findall(r"\d", t)) > 2}
+    months = _vocabulary({word for found in spelt.values() for word in found}, notes)
+    days: Days = dict.fromkeys(places)
+    plain: dict[str, tuple[int, int, int]] = {}  # year, month and day, as a date cell gives them
     # 13.03.2024 says nothing about 04/03/2024, which another program may have written.
     by_separator: dict[str, dict[str, tuple[int, int, int]]] = defaultdict(dict)
-    for text in first_lines:
-        bare = _WEEKDAY.sub("", text).strip(" ,")
-        if parts := _YEAR_LAST.fullmatch(bare):
+    named: dict[str, tuple[int, int, int]] = {}
+    for text, found in spelt.items():
+        if not all(word in months for word in found):
+            continue
+        bare, numbers = re.sub(r"^\D+|\D+$", "", text), re.findall(r"\d+", text)
+        month = next((months[word] for word in reversed(found) if months[word]), 0)
+        if SERIAL.fullmatch(text):
+            days[text] = int(text) - (24_107 if from_1904 else 25_569)
+        elif parts := _YEAR_FIRST.fullmatch(bare):
+            year, month, day = (int(part) for part in parts.groups() if part)
+            if year > 1000:
+                plain[text], days[text] = (year, month, day), _day(year, month, day)
+        elif parts := _YEAR_LAST.fullmatch(bare):
             by_separator[parts[2]][text] = int(parts[1]), int(parts[3]), int(parts[4])
-        else:
-            days[text] = _unambiguous(bare)
-    for numbers in by_separator.values():
-        days |= _in_one_order(numbers, first_lines, day_first, warn)
-    return [days[text] for text in first_lines]
+        elif month and (lengths := sorted(map(len, numbers)))[1:] in ([2], [4]) and lengths[0] < 3:
+            day, year = map(int, sorted(numbers, key=lambda number: len(number) == 4))
+            days[text] = _day(year, month, day)
+            if lengths == [2, 2] and text[0].isdigit():
+                named[text] = day, month, year
+
+    other = {text: _day(*parts) for text, parts in named.items()}
+    if day_first is None and _is_tighter(other, {text: days[text] for text in named}, 4):
+        days |= other
+        notes.warn(
+            f"dates such as {quoted(next(iter(named)))} were read with the year first, since they "
+            "would otherwise be years apart; --day-first reads the year last"
+        )
+    for group in by_separator.values():
+        days |= _in_one_order(group, plain, places, day_first, notes)
+    return list(days.values())
+
+
+def _vocabulary(found: set[str], notes: Notes) -> dict[str, int]:
+    """Words to months, or to 0 for weekdays and fillers. The language that knows most decides."""
+    known = dict.fromkeys(words(_FILLERS), 0) | {"mrz": 3} | _names("en")
+    if found <= known.keys():
+        return known
+    ranked = sorted(_LANGUAGES.split(), key=lambda code: -len(found & _names(code).keys()))
+    merged = {w: _names(code)[w] for code in reversed(ranked) for w in found & _names(code).keys()}
+    if any(_names(ranked[0]).get(word) for word in found - known.keys()):
+        import babel
+
+        notes.warn(f"month names were read as {babel.Locale.parse(ranked[0]).english_name}")
+    return merged | known | _names(ranked[0])
+
+
+@functools.cache
+def _names(language: str) -> dict[str, int]:
+    """Programs shorten names in their own ways, so any start that fits one month will do."""
+    from babel.dates import get_day_names, get_month_names
+
+    meanings: dict[str, set[int]] = defaultdict(set)
+    for width in ("wide", "abbreviated"):
+        for context in ("format", "stand-alone"):
+            weekdays = [(0, name) for name in get_day_names(width, context, language).values()]
+            for month, name in [*weekdays, *get_month_names(width, context, language).items()]:
+                for word in words(name) * (not re.search(r"\d", name)):
+                    for length in range(min(3, len(word)), len(word) + 1):
+                        meanings[word[:length]].add(month)
+    return {word: max(months) for word, months in meanings.items() if len(months - {0}) < 2}
 
 
 def _day(year: int, month: int, day: int) -> int | None:
@@ -91,73 +109,68 @@ def _day(year: int, month: int, day: int) -> int | None:
         return None
 
 
-def _unambiguous(text: str) -> int | None:
-    if parts := _YEAR_FIRST.fullmatch(text):
-        year, month, day = (int(part) for part in parts.groups() if part)
-        return _day(year, month, day) if year > 1000 else None
-    if _SERIAL.fullmatch(text):
-        return int(text) + _SPREADSHEET_EPOCH
-    months = r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-    if len(text) > 40 or not re.search(months, text, re.IGNORECASE):
-        return None
-    # The parser fills what is missing from its default, so two defaults expose a partial date.
-    defaults = datetime.datetime(2000, 1, 1), datetime.datetime(2004, 3, 3)
-    with contextlib.suppress(ValueError, ArithmeticError), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        one, other = (parser.parse(text, default=default) for default in defaults)
-        if one == other and one.time() == datetime.time():
-            return (one.date() - _EPOCH).days
-    return None
+def _span(days: Iterable[int | None]) -> float:
+    valid = [day for day in days if day is not None]
+    return max(valid) - min(valid) if valid else math.inf
+
+
+def _is_tighter(one: Days, other: Days, factor: float = 1) -> bool:
+    """24-03-04 and 24-03-13 are more likely nine days apart than nine years."""
+    faults = [list(reading.values()).count(None) for reading in (one, other)]
+    return faults[0] <= faults[1] and factor * _span(one.values()) < _span(other.values())
 
 
 def _in_one_order(
     numbers: Mapping[str, tuple[int, int, int]],
-    first_lines: Mapping[str, int],
+    plain: Mapping[str, tuple[int, int, int]],
+    places: Mapping[str, str],
     day_first: bool | None,
-    warn: Warn,
-) -> dict[str, int | None]:
-    def where(text: str) -> str:
-        return f"{quoted(text)} on line {first_lines[text]}"
+    notes: Notes,
+) -> Days:
+    def where(texts: Iterable[str]) -> str:
+        return next(f"{quoted(text)} on {places[text]}" for text in texts)
 
-    order = {True: "day first", False: "month first"}
     readings = {
         True: {text: _day(year, b, a) for text, (a, b, year) in numbers.items()},
         False: {text: _day(year, a, b) for text, (a, b, year) in numbers.items()},
     }
     differ = [text for text in numbers if readings[True][text] != readings[False][text]]
-    only = {way: [text for text in differ if readings[not way][text] is None] for way in order}
+    only = {way: [text for text in differ if readings[not way][text] is None] for way in _ORDER}
+    way = bool(only[True]) if day_first is None else day_first
     if day_first is not None:
-        if only[not day_first] and not only[day_first]:
-            raise ValueError(f"the date {where(only[not day_first][0])} is not {order[day_first]}")
-        return readings[day_first]
-
-    flags = "say which with --day-first or --month-first"
-    if only[True] and only[False]:
-        raise ValueError(
-            f"the date {where(only[True][0])} is day first, but {where(only[False][0])} is "
-            f"month first: correct the file, or {flags}"
+        if only[not way] and not only[way]:
+            notes.ask(f"the date {where(only[not way])} is not {_ORDER[way]}")
+    elif only[True] and only[False]:
+        notes.ask(
+            f"the date {where(only[True])} is day first, but {where(only[False])} is month "
+            f"first: correct the file, or {_SAY}"
         )
-    if differ and not only[True] and not only[False]:
-        raise ValueError(
-            f"is the date {where(differ[0])} day first or month first? {flags.capitalize()}"
+    elif differ and not only[way]:
+        way = not _is_tighter(readings[False], readings[True])
+        question = f"is the date {where(differ)} day first or month first? {_SAY.capitalize()}"
+        notes.ask(question, *[_FLAG[way]] * {*_FLAG.values()}.isdisjoint(notes.flags))
+    elif _is_tighter({text: _day(*parts) for text, parts in numbers.items()}, readings[way]):
+        notes.ask(
+            f"the date {where(numbers)} may start with its year: write years in full or, if the "
+            f"year is last, {_SAY}"
         )
-    day_first = bool(only[True])
-    if _could_be_year_first(numbers, readings[day_first]):
-        raise ValueError(
-            f"the date {where(next(iter(numbers)))} may start with its year: write years in "
-            f"full or, if the year is last, {flags}"
+    elif len(only[way]) < len(differ):
+        notes.warn(f"dates were read {_ORDER[way]}, as {where(only[way])} must be")
+
+    # A spreadsheet set to the other order turns the dates that it can, and leaves the rest as text.
+    turned = {text: _day(year, b, a) for text, (year, a, b) in plain.items()}
+    written = {text: _day(*parts) for text, parts in plain.items()}
+    moved = [text for text in plain if turned[text] != written[text]]
+    sign = len(moved) > 1 and differ and only[way] == differ and None not in turned.values()
+    if not sign or not _is_tighter(turned | readings[way], written | readings[way], 0.8):
+        return readings[way]
+    cause = (
+        f"a spreadsheet such as Excel seems to have swapped day and month in {len(moved):,} dates, "
+        f"such as {where(moved)}, and left those like {where(differ)} as text"
+    )
+    if day_first is None:
+        notes.ask(
+            f"{cause}: swap them back with {_FLAG[way]}, or write all dates alike", _FLAG[way]
         )
-    if len(only[day_first]) < len(differ):
-        warn(f"dates were read {order[day_first]}, as {where(only[day_first][0])} must be")
-    return readings[day_first]
-
-
-def _could_be_year_first(
-    numbers: Mapping[str, tuple[int, int, int]], reading: Mapping[str, int | None]
-) -> bool:
-    """24-03-04 and 24-03-13 are more likely nine days apart than nine years."""
-    year_last = [day for day in reading.values() if day is not None]
-    year_first = [day for parts in numbers.values() if (day := _day(*parts)) is not None]
-    if not year_last or len(year_first) < len(year_last):
-        return False
-    return max(year_first) - min(year_first) < max(year_last) - min(year_last)
+    notes.warn(f"{cause}; they were swapped back")
+    return turned | readings[way]

@@ -1,12 +1,12 @@
-"""A column of quantities, with either decimal mark and any usual thousands separator."""
+"""A column of quantities, with either decimal mark, any usual thousands separator, and a unit."""
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from fora._sheets._rows import Warn
-from fora._sheets._text import quoted
+from fora._sheets._text import Notes, counted, folded, listed, quoted
 
 MAX_QUANTITY = 10**12  # so that the sum of every row fits in 64 bits
 
@@ -17,17 +17,67 @@ def _pattern(mark: str, separator: str) -> re.Pattern[str]:
 
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_WITH_UNIT = re.compile(r"(\d[\d.,'’\s]*?)\s?([^\W\d_]{1,20}(?:\.|\(e?s\))?)")
 
 
-def read_quantities(first_lines: Mapping[str, int], warn: Warn) -> list[int | str]:
+def read_quantities(
+    places: Mapping[str, str], rows: Sequence[int], notes: Notes
+) -> list[int | str]:
     """For each distinct cell, its whole number of units or the reason that it has none.
 
-    A cell such as 1.200 reads two ways, so the cells that read one way only settle the mark.
+    `rows` counts each cell's uses in rows that are otherwise requests.
     """
+    cells = _without_unit(list(places), rows, notes)
+    where = {cell: place for cell, place, n in zip(cells, places.values(), rows, strict=True) if n}
+    mark = _decimal_mark(where, notes)
+    values = [_amount(cell, mark) for cell in cells]
+    used = [(v, n) for v, n in zip(values, rows, strict=True) if isinstance(v, Decimal)]
+    fractions = sum(n for value, n in used if value % 1)
+    if fractions < 2 and sum(n for _, n in used) >= 5 * fractions:  # a slip, and not a weight
+        return [
+            v if isinstance(v, str) else "is not a whole number" if v % 1 else int(v)
+            for v in values
+        ]
+    before, after = (sum(way(v) * n for v, n in used) for way in (float, _rounded))
+    notes.warn(
+        f"the quantity in {counted(fractions, 'row')} was rounded to whole units, which takes the "
+        f"total from {before:,.10g} to {after:,}; for finer steps, write it in a smaller unit"
+    )
+    return [value if isinstance(value, str) else _rounded(value) for value in values]
+
+
+def is_quantity(cell: str) -> bool:
+    return any(pattern.fullmatch(cell) for pattern in [*_NUMBER.values(), _WITH_UNIT])
+
+
+def _without_unit(cells: list[str], rows: Sequence[int], notes: Notes) -> list[str]:
+    """Drop a unit such as 'boxes', if most rows name one and all name the same."""
+    parts = [_WITH_UNIT.fullmatch(cell) for cell in cells]
+    units: Counter[str] = Counter()
+    for part, count in zip(parts, rows, strict=True):
+        if part and count:
+            units[part[2]] += count
+    bare = sum(
+        n
+        for cell, part, n in zip(cells, parts, rows, strict=True)
+        if not part and is_quantity(cell)
+    )
+    if units.total() <= bare:
+        return cells
+    # Singular and plural are one unit: box and boxes, caja and cajas, Kiste and Kisten.
+    kinds = {folded(unit).rstrip("sen.()"): unit for unit, _ in reversed(units.most_common())}
+    if len(kinds) > 1:
+        notes.ask(f"the quantities mix the units {listed(kinds.values(), 5)}: convert them to one")
+    notes.warn(f"quantities were counted in {listed(kinds.values())}, and so is the stock")
+    return [part[1] if part else cell for cell, part in zip(cells, parts, strict=True)]
+
+
+def _decimal_mark(places: Mapping[str, str], notes: Notes) -> str:
+    """A cell such as 1.200 reads two ways, so the cells that read one way only settle the mark."""
     marks = set()
     doubtful = []
     numbers = 0
-    for text in first_lines:
+    for text in places:
         point, comma = _value(text, "."), _value(text, ",")
         numbers += point is not None or comma is not None
         if (point is None) != (comma is None):
@@ -39,15 +89,15 @@ def read_quantities(first_lines: Mapping[str, int], warn: Warn) -> list[int | st
     if doubtful and len(marks) != 1:
         dotted = [text for text in doubtful if "." in text]
         text = (dotted or doubtful)[0]
-        where = f"line {first_lines[text]}: the quantity {quoted(text)}"
+        where = f"{places[text]}: the quantity {quoted(text)}"
         if len(doubtful) == numbers and all(text.endswith("000") for text in doubtful):
-            warn(f"{where} was read as {_value(text, mark):.0f}, and the others likewise")
+            notes.warn(f"{where} was read as {_value(text, mark):.0f}, and the others likewise")
         elif dotted:
-            raise ValueError(
+            notes.ask(
                 f"{where} could be {float(_value(text, '.') or 0):g} or {_value(text, ',')}: "
                 "save the quantities without thousands separators or decimals"
             )
-    return [_units(text, mark) for text in first_lines]
+    return mark
 
 
 def _value(text: str, mark: str) -> Decimal | None:
@@ -57,7 +107,7 @@ def _value(text: str, mark: str) -> Decimal | None:
     return Decimal(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))
 
 
-def _units(text: str, mark: str) -> int | str:
+def _amount(text: str, mark: str) -> Decimal | str:
     value = _value(text, mark)
     if value is None:
         value = _value(text, "," if mark == "." else ".")
@@ -67,4 +117,11 @@ def _units(text: str, mark: str) -> int | str:
         return "is negative" if value else "is zero"
     if value > MAX_QUANTITY:
         return "is above the limit of a million million"
-    return int(value) if value == int(value) else "is not a whole number"
+    # Arithmetic in a spreadsheet leaves 56.99999999999999 for 57.
+    noise = abs(value - round(value)) * 10**6 < min(int(value) + 1, 1000) and round(value)
+    return Decimal(round(value)) if noise else value
+
+
+def _rounded(value: Decimal) -> int:
+    """Halves go to the even side, which favours neither. A request stays a request."""
+    return max(round(value), 1)

@@ -2,23 +2,20 @@
 
 import codecs
 import csv
-import datetime
+import functools
 import io
 import itertools
 import os
 import re
-import warnings
-import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+
+from fora._sheets._text import Warn
+from fora._sheets._workbook import UNSAVED, Row, Sheet, workbook_sheets
 
 MAX_BYTES = 500_000_000
 MAX_ROWS = 2_000_000
-SHEET_NOTE = "only the sheet"
-
-Row = tuple[int, list[str]]
-Warn = Callable[[str], object]
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = {
@@ -47,11 +44,21 @@ def read_rows(
     sheet: str | None = None,
     warn: Warn = lambda message: None,
 ) -> Iterator[Row]:
-    """Yield (line number, stripped cells) for each row that is not blank.
+    """Yield (line number, stripped cells) for each row that is not blank, hidden or not.
 
     The content decides the format, not the file's name. Rows may differ in length. `warn` is
     told of each guess; a file that cannot be read raises ValueError or OSError.
     """
+    for page in read_sheets(path, encoding, [] if sheet is None else [sheet], warn):
+        for line, cells in page.rows:
+            if any(cells := ["" if cell == UNSAVED else cell for cell in cells]):
+                yield line, cells
+
+
+def read_sheets(
+    path: str | os.PathLike[str], encoding: str | None, names: Sequence[str], warn: Warn
+) -> list[Sheet]:
+    """The named sheets of a workbook, or else its first. A text file is one sheet."""
     path = Path(path)
     if not path.exists():
         raise FileNotFoundError(f"there is no file {path}")
@@ -68,16 +75,10 @@ def read_rows(
         if data.startswith(start):
             raise ValueError(f"{path.name} is {kind}: save it as CSV or xlsx")
     if data.startswith(b"PK\x03\x04"):
-        rows = _workbook_rows(data, path.name, sheet, warn)
-    elif sheet is not None:
-        raise ValueError(f"{path.name} is not a workbook, so it has no sheet {sheet!r}")
-    else:
-        data = _as_utf8(data, path.name, encoding, warn)
-        rows = _text_rows(data, path.name)
-    for line, cells in rows:
-        cells = [cell.strip() for cell in cells]
-        if any(cells):
-            yield line, cells
+        return workbook_sheets(data, path.name, names, MAX_BYTES, warn)
+    if names:
+        raise ValueError(f"{path.name} is not a workbook, so it has no sheet {names[0]!r}")
+    return [Sheet(_text_rows(_as_utf8(data, path.name, encoding, warn), path.name))]
 
 
 def _as_utf8(data: bytes, name: str, encoding: str | None, warn: Warn) -> bytes:
@@ -131,73 +132,51 @@ def _text_rows(data: bytes, name: str) -> Iterator[Row]:
     if declared:
         head[0] = "\n"
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _splits(head, s))
-    # Strict, or one stray quotation mark would swallow the rows after it without a word.
-    # Spaces after a closing mark are harmless, so they go first.
+    # Spaces after a closing quotation mark are harmless, so they go first.
     padding = re.compile(rf'" +(?={re.escape(separator)}|$)')
     tidy = (
         padding.sub('"', text) if '" ' in text else text for text in itertools.chain(head, lines)
     )
-    reader = csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=True)
-    line = 1
-    try:
-        for cells in reader:
+    return _records(tidy, separator, name)
+
+
+def _records(lines: Iterator[str], separator: str, name: str) -> Iterator[Row]:
+    """A stray quotation mark must not swallow the lines after it, so those are read again."""
+    taken: list[str] = []
+    again: deque[str] = deque()
+
+    def feed() -> Iterator[str]:
+        while text := (again.popleft() if again else next(lines, "")):
+            taken.append(text)
+            yield text
+
+    parse = functools.partial(csv.reader, delimiter=separator, skipinitialspace=True)
+    reader, line, width = parse(feed(), strict=True), 1, 0
+    while True:
+        try:
+            cells = next(reader)
+            if taken[1:] and width > 1 and all(t.count(separator) == width - 1 for t in taken):
+                raise csv.Error  # two stray marks, with whole rows between them
+        except StopIteration:
+            return
+        except csv.Error:
+            cells = next(parse(taken[:1])) if len(taken[0]) < csv.field_size_limit() else []
+            if len(cells) < max(width, 2):
+                raise ValueError(
+                    f"{name}, line {line}: a quotation mark opens a cell and does not close it at "
+                    f"its end, or the cell is longer than {csv.field_size_limit():,} characters"
+                ) from None
+            again.extendleft(reversed(taken[1:]))
+            del taken[1:]
+            reader = parse(feed(), strict=True)
+        if any(cells := [cell.strip() for cell in cells]):
             yield line, cells
-            line = reader.line_num + 1
-    except csv.Error:
-        raise ValueError(
-            f"{name}, line {line}: a quotation mark opens a cell and does not close it at its "
-            f"end, or the cell is longer than {csv.field_size_limit():,} characters"
-        ) from None
+            width = len(cells)
+        line += len(taken)
+        taken.clear()
 
 
 def _splits(lines: Iterable[str], separator: str) -> int:
     """How well a separator cuts lines into columns; more than three count for no more."""
     unquoted = (re.sub(r'"[^"]*"', "", line[:10_000]).strip(" \n") for line in lines)
     return sum(min(line.count(separator), 2) for line in unquoted)
-
-
-def _workbook_rows(data: bytes, name: str, sheet: str | None, warn: Warn) -> Iterator[Row]:
-    import openpyxl
-
-    damaged = f"{name} is not an xlsx workbook, or is damaged: save it again as xlsx or CSV"
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            unpacked = sum(member.file_size for member in archive.infolist())
-            warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
-            if unpacked <= MAX_BYTES:
-                book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    except Exception as error:  # openpyxl lets each parser's own exception through
-        raise ValueError(damaged) from error
-    if unpacked > MAX_BYTES:
-        raise ValueError(f"{name} unpacks to more than the limit of {MAX_BYTES // 10**6} MB")
-
-    def rows(page: Any) -> Iterator[Row]:
-        page.reset_dimensions()  # some programs write a wrong size, which would cut the sheet
-        try:
-            for line, values in enumerate(page.iter_rows(values_only=True), 1):
-                yield line, [_cell_text(value) for value in values]
-        except Exception as error:
-            raise ValueError(damaged) from error
-
-    if sheet is None:
-        visible = (page for page in book.worksheets if page.sheet_state == "visible")
-        pages = [page for page in visible if any(any(cells) for _, cells in rows(page))]
-    else:
-        pages = [page for page in book.worksheets if page.title.casefold() == sheet.casefold()]
-        if not pages:
-            raise ValueError(f"{name} has no sheet {sheet!r}; it has {book.sheetnames}")
-    if len(pages) > 1:
-        others = ", ".join(repr(page.title) for page in pages[1:])
-        warn(f"{SHEET_NOTE} {pages[0].title!r} of {name} was read, not {others}")
-    if pages:
-        yield from rows(pages[0])
-
-
-def _cell_text(value: object) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(sep=" ")
-    return str(value)

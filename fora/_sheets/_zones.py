@@ -8,9 +8,8 @@ import numpy as np
 from dateutil import tz
 from numpy.typing import NDArray
 
-from fora._sheets._dates import DAY
-from fora._sheets._rows import Warn
-from fora._sheets._text import listed
+from fora._sheets._clocks import DAY
+from fora._sheets._text import Warn, listed
 
 # Hours east of Greenwich. CST and BST have their North American and British meanings.
 _HOURS = {
@@ -36,6 +35,7 @@ def on_one_clock(
     warn: Warn,
 ) -> NDArray[np.int64]:
     """Seconds since 1970 on one clock; `labels[zone]` is each row's zone, or '' for none."""
+    labels = _without_slots(written % DAY, zone, labels)
     used = [code for code in np.unique(zone) if labels[code]]
     names = listed(labels[code] for code in used)
     as_written = f"days begin at midnight in the log's zone, {names}; --timezone chooses another"
@@ -65,6 +65,15 @@ def on_one_clock(
     times = written.copy()
     times[zoned] = moments
     return times
+
+
+def _without_slots(
+    clock: NDArray[np.int64], zone: NDArray[np.int32], labels: Sequence[str]
+) -> list[str]:
+    """In 09:00-10:00 the second part ends a slot, if it mostly comes later than the first."""
+    ends = np.array([-_offset(label[:-1]) if label.endswith("?") else -1 for label in labels])[zone]
+    slots = 2 * np.sum(ends > clock) >= np.sum(ends >= 0) or ends.max(initial=0) > DAY / 2
+    return ["" if slots and label.endswith("?") else label.rstrip("?") for label in labels]
 
 
 def _offset(label: str) -> int:

@@ -36,6 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     _reach_own_scripts()
     parser, _ = command_parsers()
     arguments = parser.parse_args(argv)
+    arguments.typed = sys.argv[1:] if argv is None else argv  # to suggest a better command line
     # A request to terminate acts as Ctrl-C, so that kernels and scratch files go too.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -48,6 +49,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except (ValueError, OSError) as error:
         print("fora:", " ".join(str(error).splitlines()), file=sys.stderr)
+        return 1
+    except MemoryError:
+        print("fora: out of memory: try a smaller input, or close other programs", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("fora: interrupted", file=sys.stderr)

@@ -1,20 +1,22 @@
 """What to tell the reader: where the log contradicts the model, and which policy to use."""
 
+import bisect
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 import scipy
 
-from fora._numbers import Array
-from fora._sheets import listed
-from fora.evaluation import Evaluation
+from fora._numbers import DUST, Array
+from fora._sheets import counted, listed, quoted
+from fora.evaluation import Evaluation, least_share, ratio
 from fora.logs._episodes import Episodes, boundaries
 from fora.logs._reading import Log
-from fora.logs._replay import FEWEST_EPISODES, Replay
+from fora.logs._replay import FEWEST_EPISODES, Replay, real_stock
 
 _FALSE_ALARM = 1e-3
-_BASELINE = "First come"
+BASELINE = "First come"
 _WORTHWHILE = 0.01  # a smaller gain in fairness is no reason to change a way of working
+_RARE = 10  # with fewer requests than this, a group's fill ratio is mostly luck
 
 
 def is_bursty(counts: Array) -> bool:
@@ -53,36 +55,53 @@ def doubts(log: Log, episodes: Episodes, held_out: int) -> Iterator[str]:
         if unseen := [name for i, name in enumerate(log.groups) if i not in seen]:
             yield f"the fit has no request from {listed(unseen)}, so Optimal keeps nothing for them"
 
-    days = np.unique(log.time.astype("datetime64[D]"))
-    gaps = np.diff(days).astype(int)
-    if len(gaps) and gaps.max() > max(90, gaps.sum() / 2):
-        first, last = days[gaps.argmax() :][:2]
-        yield f"no request came between {first} and {last}, most of the log: is a date wrong?"
     edges = boundaries(kind, log.time[0], episodes.count).astype("datetime64[s]")
-    whole, covered = np.ptp(edges.astype("datetime64[D]")).astype(int), int(gaps.sum()) + 1
+    whole, covered = (np.ptp(t.astype("datetime64[D]")).astype(int) for t in (edges, log.time))
+    covered += 1
     if covered < 0.9 * whole:
         yield (
             f"the log spans {covered} of the {whole} days in its {kind}s, and a part of a {kind} "
             "counts as a whole one, so demand may be understated"
         )
-    requests = np.bincount(log.group, minlength=len(log.groups))
-    rare = [name for name, count in zip(log.groups, requests, strict=True) if count < 5]
-    if rare and len(log) >= 100:
-        yield f"fewer than 5 requests came from {listed(rare)}, yet any group can set the fairness"
 
 
 def recommend(
+    log: Log,
+    model: Mapping[str, Evaluation],
+    replayed: Mapping[str, Replay],
+    card: Replay,
+    tested: Episodes,
+    held_out: int,
+) -> tuple[str, list[str]]:
+    """The policy to use or try, and the advice, with whatever undermines the figures first."""
+    advised, verdict = _verdict(model, replayed, tested.kind, held_out)
+    baseline = replayed[BASELINE]
+    weakest, rare = _weakest(replayed[advised] if verdict.startswith("Use") else baseline, tested)
+    faulty = sum(rows for why, rows in log.reasons.items() if why.startswith("with "))
+    mend = f"Mend the log first: {faulty:,} of {faulty + len(log):,} rows could not be used."
+    lines = [
+        mend * (faulty > len(log) / 2),
+        weakest * rare,
+        verdict,
+        _by_hand(advised, card, baseline, held_out) * (advised != BASELINE),
+        weakest * (not rare),
+        _ceiling(baseline, tested),
+    ]
+    return advised, [line for line in lines if line]
+
+
+def _verdict(
     model: Mapping[str, Evaluation], replayed: Mapping[str, Replay], kind: str, held_out: int
-) -> str:
+) -> tuple[str, str]:
     """Advise a change from first come, first served only if the replay clearly supports it."""
     best = max(replayed, key=lambda name: replayed[name].fairness)
-    leader, baseline = replayed[best], replayed[_BASELINE]
+    leader, baseline = replayed[best], replayed[BASELINE]
     modelled = (
         f"the model gives Optimal a fairness of {model['Optimal'].fairness:.3f} against "
-        f"{model[_BASELINE].fairness:.3f} for first come, first served"
+        f"{model[BASELINE].fairness:.3f} for first come, first served"
     )
     if not len(leader._resampled):
-        return (
+        return BASELINE, (
             f"Collect more data before choosing. The replay has fewer than {FEWEST_EPISODES} "
             f"{kind}s with requests, too few to tell the policies apart; so far, {modelled}."
         )
@@ -93,22 +112,22 @@ def recommend(
     better = [
         name
         for name, result in replayed.items()
-        if result.fairness >= baseline.fairness + _WORTHWHILE and lead(name, _BASELINE)[0] > 0
+        if result.fairness >= baseline.fairness + _WORTHWHILE and lead(name, BASELINE)[0] > 0
     ]
     if not better:
         advice = (
             f"Keep to first come, first served, with a replayed fairness of {baseline.fairness:.3f}"
         )
         if leader.fairness < baseline.fairness + _WORTHWHILE:
-            return f"{advice}: no policy beat it by as much as {_WORTHWHILE}."
-        low, high = lead(best, _BASELINE)
-        return (
+            return BASELINE, f"{advice}: no policy beat it by as much as {_WORTHWHILE}."
+        low, high = lead(best, BASELINE)
+        return best, (
             f"{advice}, or try {best} on new {kind}s. It reached {leader.fairness:.3f}, but its "
             f"lead could be chance (95% interval {low:z.3f} to {high:z.3f})."
         )
 
     best = max(better, key=lambda name: replayed[name].fairness)
-    low, high = lead(best, _BASELINE)
+    low, high = lead(best, BASELINE)
     advice = (
         f"Use {best}. Its replayed fairness is {replayed[best].fairness:.3f} against "
         f"{baseline.fairness:.3f} for first come, first served, a lead "
@@ -122,4 +141,72 @@ def recommend(
         advice += (
             f" These {kind}s were also used for the fit, so confirm the lead with --hold-out first."
         )
-    return advice
+    return best, advice
+
+
+def _by_hand(advised: str, card: Replay, baseline: Replay, held_out: int) -> str:
+    how = f"{advised} draws lots, which takes a computer. By hand,"
+    if card.fairness < baseline.fairness + _WORTHWHILE:
+        return f"{how} the card above replays at only {card.fairness:.3f}: no gain on first come."
+    tuned = " on the requests to which it was tuned" * (not held_out)
+    return (
+        f"{how} follow the card above (--card saves it). The card itself replays at a fairness of "
+        f"{card.fairness:.3f}{tuned}."
+    )
+
+
+def _weakest(replay: Replay, episodes: Episodes) -> tuple[str, bool]:
+    """The group that sets the fairness, and whether it is too rare for that to mean much."""
+    shares = replay.fill_ratio / replay.policy.instance.priorities
+    requests = np.bincount(episodes.group, minlength=len(shares))
+    if replay.fairness > 0.9995 or np.count_nonzero(requests) < 2:
+        return "", False
+    i, common = np.nanargmin(shares.round(9)), requests >= _RARE
+    text = (
+        f"{replay.policy.name}'s fairness of {replay.fairness:.3f} is set by "
+        f"{quoted(replay.groups[i])}, which gets {replay.fill_ratio[i]:.0%} of the units in its "
+        f"{counted(requests[i], 'request')}."
+    )
+    if common[i] or not common.any():
+        return text, False
+    return (
+        f"{text} Without the groups that have under {_RARE} requests it is "
+        f"{least_share(shares[common]):.3f}. To merge those groups, run again with --pool {_RARE}."
+    ), True
+
+
+def _ceiling(baseline: Replay, episodes: Episodes) -> str:
+    """What no rationing could pass: no set of groups can have more than the stock of an episode.
+
+    The sets tried are each group alone, and those that first come serves worst.
+    """
+    if baseline.fairness >= 1 - _WORTHWHILE:
+        return "No rationing can help, since first come already gives every group its share."
+    priorities, stock = baseline.policy.instance.priorities, real_stock(baseline.policy.instance)
+    order = np.argsort((baseline.fill_ratio / priorities).round(9), kind="stable")
+    asked = episodes.tally(episodes.size, len(order))[:, order]
+    claims = asked.sum(axis=0) * priorities[order]
+    served = np.minimum(np.hstack([asked, asked.cumsum(axis=1)]), stock).sum(axis=0)
+    most = least_share(ratio(served, np.append(claims, claims.cumsum())))
+    limit = f"even with every request known in advance, the fairness could not pass {most:.3f}"
+    if most < baseline.fairness + 2 * _WORTHWHILE:
+        return f"No rationing can help: {limit}. Only more stock will raise it."
+    return f"Rationing has a limit: {limit}." if most < 1 - _WORTHWHILE else ""
+
+
+def stock_for(target: float, episodes: Episodes, priorities: Array, stock: int) -> int:
+    """A stock with which first come reaches this fairness, when one less does not.
+
+    The search goes up or down from the present stock. As ever, the stock caps the requests.
+    """
+    first = episodes.episode.searchsorted(episodes.episode)
+
+    def reaches(stock: int) -> bool:
+        size = np.minimum(episodes.size, stock)
+        before = size.cumsum() - size
+        granted = np.clip(stock - (before - before[first]), 0, size)
+        received, asked = (np.bincount(episodes.group, x, len(priorities)) for x in (granted, size))
+        return least_share(ratio(received, asked) / priorities) >= target - DUST
+
+    low, high = (1, stock) if reaches(stock) else (stock, int(episodes.size.sum()))
+    return bisect.bisect_left(range(high), True, low, key=reaches)

@@ -32,6 +32,11 @@ class Episodes:
     def requests(self) -> Array:
         return np.bincount(self.episode, minlength=self.count)
 
+    def tally(self, units: Array, groups: int) -> Array:
+        """``[episode, group]``: the sum of a number for each request."""
+        cells = np.bincount(self.episode * groups + self.group, units, self.count * groups)
+        return cells.reshape(self.count, groups)
+
     def between(self, first: int, stop: int) -> "Episodes":
         rows = slice(*np.searchsorted(self.episode, [first, stop]))
         kept = {name: getattr(self, name)[rows] for name in ("second", "length", "group", "size")}
@@ -74,7 +79,7 @@ def cut(log: Log, kind: str) -> Episodes:
         first, last = log.time[[0, -1]].astype("datetime64[D]")
         raise ValueError(
             f"the log runs from {first} to {last}, past the limit of {MAX_EPISODES:,} {kind}s: "
-            "is one of those dates wrong?"
+            "is one of those dates wrong? --from and --to keep a part of it"
         )
     episode = np.searchsorted(edges, seconds, "right") - 1
     return Episodes(

@@ -1,6 +1,7 @@
 """Run a policy on the requests that really came, many times over to average its coins."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import scipy
@@ -8,9 +9,12 @@ import scipy
 from fora._numbers import Array, generator, whole
 from fora._sheets import folded, listed
 from fora.evaluation import instance_of, least_share, ratio
+from fora.instance import Instance
 from fora.logs._episodes import Episodes, cut
 from fora.logs._reading import Log
+from fora.logs._summary import InLots
 from fora.policies.base import Policy, Requests, lawful
+from fora.policies.cyclic_blocks import CyclicBlocks
 from fora.tables import Table, Tabular, cell
 
 FEWEST_EPISODES = 10  # with requests; below this, resampling them says nothing useful
@@ -25,6 +29,7 @@ class Replay(Tabular):
 
     Attributes
     ----------
+    policy : Policy
     groups : tuple of str
     fill_ratio : ndarray
         Units received over units asked for after the cap, or NaN for a group that asks for none.
@@ -43,6 +48,7 @@ class Replay(Tabular):
         Its upper end.
     """
 
+    policy: Policy
     groups: tuple[str, ...]
     fill_ratio: Array
     fairness: float
@@ -66,7 +72,8 @@ def replay(policy: Policy, log: Log, *, episode: str = "day", seed: int = 0) -> 
     """Replay a log under any policy, including a `fora.Rule` of your own.
 
     Each episode opens with the full stock of the policy's instance. Requests are capped at that
-    instance's largest size, and those that share a slot are answered one after another.
+    instance's largest size, and those that share a slot are answered one after another. If
+    `compare` fitted the instance in lots, the policy is asked in lots and the stock kept in units.
 
     Parameters
     ----------
@@ -82,22 +89,20 @@ def replay(policy: Policy, log: Log, *, episode: str = "day", seed: int = 0) -> 
     if unknown := [name for name in log.groups if folded(name) not in place]:
         raise ValueError(f"the policy's instance has no group {listed(unknown)}")
     group = np.array([place[folded(name)] for name in log.groups])[episodes.group]
-    return replay_episodes(
-        policy, replace(episodes.in_packs(1, day.largest_size), group=group), seed
-    )
+    cap = day.cap if isinstance(day, InLots) else day.largest_size
+    return replay_episodes(policy, replace(episodes.in_packs(1, cap), group=group), seed)
 
 
-def replay_episodes(policy: Policy, episodes: Episodes, seed: int) -> Replay:
+def replay_episodes(policy: Policy, episodes: Episodes, seed: int, repeats: int = 0) -> Replay:
     day, rng = policy.instance, generator(whole(seed, "seed", least=0), 0)
-    shape = episodes.count, len(day.groups)
-    asked = np.zeros(shape)
-    np.add.at(asked, (episodes.episode, episodes.group), episodes.size)
-
-    repeats = int(np.clip(_DECISIONS // (len(episodes.size) + episodes.count), 10, 2_000))
+    shape, asked = (episodes.count, len(day.groups)), episodes.tally(episodes.size, len(day.groups))
+    repeats = repeats or int(
+        np.clip(_DECISIONS // (len(episodes.size) + episodes.count), 10, 2_000)
+    )
     batch = max(_LANES // episodes.count, 1)
     received, by_repeat = np.zeros(shape), []
     for done in range(0, repeats, batch):
-        units = _play(policy, episodes, min(batch, repeats - done), rng)
+        units = play(policy, episodes, min(batch, repeats - done), rng)
         received += units.sum(axis=0)
         by_repeat.append(units.sum(axis=1))
     received /= repeats
@@ -108,10 +113,11 @@ def replay_episodes(policy: Policy, episodes: Episodes, seed: int) -> Replay:
     resampled = _resample(received / priorities, asked, seed)
     low, high = np.quantile(resampled, [0.025, 0.975]) if len(resampled) else (np.nan, np.nan)
     return Replay(
+        policy=policy,
         groups=day.groups,
         fill_ratio=fill_ratio,
         fairness=float(least_share(fill_ratio / priorities)),
-        leftover=max(float(day.stock - received.sum() / episodes.count), 0.0),
+        leftover=max(float(real_stock(day) - received.sum() / episodes.count), 0.0),
         repeats=repeats,
         coin_error=float(scipy.special.stdtrit(repeats - 1, 0.975) * spread.max() / repeats**0.5),
         low=float(low),
@@ -120,25 +126,47 @@ def replay_episodes(policy: Policy, episodes: Episodes, seed: int) -> Replay:
     )
 
 
-def _play(policy: Policy, episodes: Episodes, repeats: int, rng: np.random.Generator) -> Array:
+def real_stock(day: Instance) -> int:
+    return day.units if isinstance(day, InLots) else day.stock
+
+
+def play(policy: Policy, episodes: Episodes, repeats: int, rng: np.random.Generator) -> Array:
     """``[repeat, episode, group]``: the units received. Each call answers one request of each."""
     day, counts = policy.instance, episodes.requests()
-    columns = np.array([episodes.slot(day.slots), episodes.group, episodes.size], dtype=np.int32)
+    columns = np.array([episodes.slot(day.slots), episodes.group, episodes.size])
     stop = np.tile(counts.cumsum(), repeats)
     row = stop - np.tile(counts, repeats)
-    stock = np.full(len(row), day.stock, dtype=np.int32)
-    received = np.zeros((len(row), len(day.groups)), dtype=np.int32)
+    stock = np.full(len(row), real_stock(day))
+    received = np.zeros((len(row), len(day.groups)), dtype=np.int64)
     memory = policy.begin(len(row), rng)
-    lanes = np.flatnonzero(row < stop).astype(np.int32)
+    lanes = np.flatnonzero(row < stop)
     while len(lanes):
         slot, group, size = columns[:, row[lanes]]
-        requests = Requests(lanes, slot, group, size, stock[lanes])
-        granted = lawful(policy.grant(requests, memory, rng), requests)
+        granted = _grant(policy, Requests(lanes, slot, group, size, stock[lanes]), memory, rng)
         received[lanes, group] += granted
         stock[lanes] -= granted
         row[lanes] += 1
         lanes = lanes[(row[lanes] < stop[lanes]) & (stock[lanes] > 0)]
     return received.reshape(repeats, episodes.count, -1)
+
+
+def _grant(policy: Policy, requests: Requests, memory: Any, rng: np.random.Generator) -> Array:
+    """The policy's answer in real units, whatever its instance counts."""
+    day, (_, _, group, size, stock) = policy.instance, requests
+    if getattr(policy, "in_units", False):
+        return policy.grant(requests, memory, rng)
+    if not isinstance(day, InLots):
+        return lawful(policy.grant(requests, memory, rng), requests)
+    if type(policy) is CyclicBlocks:
+        # On the real ring a block holds, on average, its share of whatever stock is left.
+        passed = rng.random(len(size)) < day.priorities[group]
+        mean = passed * size * (stock / day.units)
+        return np.minimum(mean + rng.random(len(size)), np.minimum(size, stock)).astype(np.int64)
+    lots = requests._replace(
+        size=-(-size * day.stock // day.units), stock=-(-stock * day.stock // day.units)
+    )
+    granted = lawful(policy.grant(lots, memory, rng), lots).astype(np.int64)
+    return np.minimum(-(-granted * day.units // day.stock), np.minimum(size, stock))
 
 
 def _resample(credit: Array, asked: Array, seed: int) -> Array:

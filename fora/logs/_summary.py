@@ -1,8 +1,9 @@
 """The counts that a fit needs, the instance fitted to them, and logs drawn from them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,8 @@ MAX_STOCK = 10_000
 MAX_SLOTS = 100_000
 MAX_WORK = 2_000_000_000
 _FINE_ENOUGH = 384
+_LOTS = 1000, 500, 200, 100, 50  # a large stock takes the first that keeps the work within _QUICK
+_QUICK = 300_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,19 +57,19 @@ class Summary(Tabular):
         ----------
         stock : int
             The units for each episode. Larger requests count as requests for all of them.
-        priorities : mapping of str to float, optional
+        priorities : mapping or Series, optional
             By group; 1 for a group left out. They are divided by the largest.
         """
         stock = whole(stock, "stock", 1, MAX_STOCK)
-        weights = priority_weights(self.groups, priorities)
-        rate = self.by_band / len(self.requests)
-        slots = _slots(self.episode, rate)
         sizes = self.by_size[:, :stock].astype(float)
         sizes[:, -1] += self.by_size[:, stock:].sum(axis=1)
-        _require_tractable(len(self.groups), slots, stock, int(sizes.any(axis=0).sum()))
-        law = sizes / np.maximum(sizes.sum(axis=1, keepdims=True), 1)
-        width = slots // rate.shape[1]
-        chance = np.repeat(rate / width, width, axis=1)
+        slots, kinds = _slots(self), int(sizes.any(axis=0).sum())
+        if fault := _too_large(len(self.groups), slots, stock, kinds, MAX_WORK):
+            raise ValueError(f"too large: {fault}; use a shorter episode or fewer groups")
+        weights = priority_weights(self.groups, priorities)
+        law = sizes / np.maximum(self.by_band.sum(axis=1, keepdims=True), 1)
+        width = slots // self.by_band.shape[1]
+        chance = np.repeat(self.by_band / len(self.requests) / width, width, axis=1)
         return Instance(
             stock, chance[:, :, None] * law[:, None], weights / weights.max(), self.groups
         )
@@ -131,24 +134,61 @@ def summarise(log: Log, max_size: int, *, episode: str = "day") -> Summary:
 
 
 def totals(episodes: Episodes, groups: tuple[str, ...], largest: int) -> Summary:
-    def by_group(column: Array, width: int) -> Array:
-        cells = np.bincount(episodes.group * width + column, minlength=len(groups) * width)
-        return cells.reshape(len(groups), width)
-
     return Summary(
         groups=groups,
         episode=episodes.kind,
-        by_band=by_group(episodes.slot(episodes.bands), episodes.bands),
-        by_size=by_group(episodes.size - 1, largest),
+        by_band=_by_group(episodes, len(groups), episodes.slot(episodes.bands), episodes.bands),
+        by_size=_by_group(episodes, len(groups), episodes.size - 1, largest),
         requests=episodes.requests(),
         units=np.bincount(episodes.episode, episodes.size, episodes.count).astype(np.int64),
     )
 
 
-def priority_weights(groups: Sequence[str], priorities: Mapping[str, float] | None) -> Array:
+def _by_group(
+    episodes: Episodes, groups: int, column: Array, width: int, weights: Any = None
+) -> Array:
+    return np.bincount(episodes.group * width + column, weights, groups * width).reshape(-1, width)
+
+
+class InLots(Instance):
+    """A model whose stock counts equal lots of a real stock, `units`, with requests up to `cap`."""
+
+    units: int
+    cap: int
+
+
+def fit(
+    episodes: Episodes, groups: tuple[str, ...], stock: int, largest: int, priorities: Any
+) -> Instance:
+    """The instance in units or, where that would be too large, in lots with the same demand.
+
+    A request for 2.3 lots counts as 0.7 of a request for two and 0.3 of a request for three.
+    """
+    counts = totals(episodes.in_packs(1, 1), groups, 1)
+    slots, kinds = _slots(counts), len(np.unique(episodes.size))
+    small = stock <= MAX_STOCK and not _too_large(len(groups), slots, stock, kinds, MAX_WORK)
+    if small or stock <= _LOTS[-1]:
+        return totals(episodes, groups, largest).fit(stock, priorities)
+    for lots in _LOTS:
+        width = -(-largest * lots // stock)
+        if lots < stock and not _too_large(len(groups), slots, lots, min(2 * kinds, width), _QUICK):
+            break
+    below, part = np.divmod(episodes.size * lots, stock)
+    by_size = _by_group(episodes, len(groups), below, width + 2, 1 - part / stock)
+    by_size += _by_group(episodes, len(groups), below + 1, width + 2, part / stock)
+    day = replace(counts, by_size=by_size[:, 1:-1]).fit(lots, priorities)
+    day = InLots(lots, day.arrivals, day.priorities, groups)
+    vars(day).update(units=stock, cap=largest)
+    return day
+
+
+def priority_weights(groups: Sequence[str], priorities: Any) -> Array:
+    if priorities is not None and not hasattr(priorities, "items"):
+        raise ValueError("priorities must name their groups, as in {'Shelter': 0.5} or a Series")
     place = {folded(name): i for i, name in enumerate(groups)}
     weights, named = np.ones(len(groups)), set()
-    for name, priority in (priorities or {}).items():
+    for label, priority in () if priorities is None else priorities.items():
+        name = str(label)
         if folded(name) not in place:
             raise ValueError(f"{name!r} has a priority but is not a group: {listed(groups)}")
         if folded(name) in named:
@@ -158,12 +198,13 @@ def priority_weights(groups: Sequence[str], priorities: Mapping[str, float] | No
     return weights
 
 
-def _slots(kind: str, rate: Array) -> int:
+def _slots(summary: Summary) -> int:
     """Enough slots for a quarter of the busiest band's to bring a request, if that is cheap.
 
     Crowded slots would make the model's episodes more alike than chance makes real ones. A busy
     log gets only the slots that it must have, since time grows with their number.
     """
+    kind, rate = summary.episode, summary.by_band / len(summary.requests)
     bands, busiest = rate.shape[1], rate.sum(axis=0).max()
     slots = GRID[kind][1]
     while slots < _FINE_ENOUGH and slots < 4 * busiest * bands:
@@ -178,16 +219,12 @@ def _slots(kind: str, rate: Array) -> int:
     return slots
 
 
-def _require_tractable(groups: int, slots: int, stock: int, sizes: int) -> None:
+def _too_large(groups: int, slots: int, stock: int, sizes: int, most: int) -> str:
     """Optimal's memory grows with the first product, and its time roughly with the second."""
     cells, sides = groups * slots * stock, f"{groups} × {slots:,} × {stock:,}"
     if cells > MAX_CELLS:
-        fault = f"groups × slots × stock is {sides}, above the limit of {MAX_CELLS:,}"
-    elif cells * (sizes + 2 * groups) > MAX_WORK:
-        fault = (
-            f"groups × slots × stock × (different sizes + 2 × groups) is {sides} × "
-            f"{sizes + 2 * groups:,}, above the limit of {MAX_WORK:,}"
-        )
-    else:
-        return
-    raise ValueError(f"too large: {fault}; use --pack, a shorter --episode or fewer groups")
+        return f"groups × slots × stock is {sides}, above the limit of {MAX_CELLS:,}"
+    return (
+        f"groups × slots × stock × (different sizes + 2 × groups) is {sides} × "
+        f"{sizes + 2 * groups:,}, above the limit of {most:,}"
+    ) * (cells * (sizes + 2 * groups) > most)

@@ -1,44 +1,14 @@
 """The fit, the replay and the advice, against counts and loops written out here."""
 
-import datetime
 from collections import Counter, defaultdict
 
 import numpy as np
 import pytest
+from made_up import at, random_rows
 
 import fora
 from fora import logs
-from fora.logs import _advice, _replay, thermometers
-
-MONDAY = datetime.datetime(2024, 1, 1)
-
-
-@pytest.fixture(autouse=True)
-def fewer_repeats(monkeypatch):
-    monkeypatch.setattr(_replay, "_DECISIONS", 100_000)
-
-
-@pytest.fixture
-def log_of(tmp_path):
-    def log_of(rows):
-        text = "time,group,qty\n" + "".join(f"{t},{g},{s}\n" for t, g, s in rows)
-        (tmp_path / "log.csv").write_text(text, encoding="utf-8")
-        return logs.read(tmp_path / "log.csv")
-
-    return log_of
-
-
-def random_rows(seed, count=300, days=70):
-    rng = np.random.default_rng(seed)
-    minutes = np.sort(rng.choice(days * 1440, count, replace=False))
-    return [
-        (MONDAY + datetime.timedelta(minutes=int(m)), "ABC"[rng.integers(3)], rng.integers(1, 13))
-        for m in minutes
-    ]
-
-
-def at(day, hour):
-    return MONDAY + datetime.timedelta(days=day, hours=hour)
+from fora.logs import _advice, thermometers
 
 
 def test_the_fit_is_rate_times_size_law(log_of):
@@ -131,7 +101,7 @@ def test_packs_round_requests_up_and_the_stock_down(log_of):
     assert figures["replayed"]["First come"]["leftover"] == pytest.approx(800 / 3)
     assert result.warnings == (
         "1 request above 400 units counted as 400, which sets aside 500 of the 1,150 units asked",
-        "1 request rounded up to whole packs of 100",
+        "1 request rounded up to whole packs of 100, which adds 50 units to the 650 asked",
         "the stock was rounded down to 500, for whole packs of 100",
     )
 
@@ -145,7 +115,9 @@ def test_a_busy_log_gets_enough_slots(log_of):
     "options, message",
     [
         ({"stock": 0}, "stock must be"),
-        ({"stock": 50_000}, "--pack 100$"),
+        ({"stock": 10**13}, "stock must be"),
+        ({"target": 1.5}, "target must be"),
+        ({"priorities": [1]}, "must name their groups"),
         ({"pack": 6}, "pack of 6"),
         ({"max_size": 0}, "max_size must be"),
         ({"hold_out": 2}, "cannot hold out 2 days"),
@@ -167,13 +139,19 @@ def test_impossible_options(log_of, options, message):
     [
         ([("1900-01-01", "A", 1), ("2024-01-01", "A", 1)], 5, "1900-01-01 to 2024-01-01"),
         ([(at(0, 9), "A", 1)] * 13_000, 5, "slots, above the limit of 100,000"),
-        ([(at(0, 9), "A", 1)] * 1_000, 10_000, "groups × slots × stock is"),
-        ([(at(k, 9), "ABC"[k % 3], k + 1) for k in range(900)], 10_000, "different sizes"),
     ],
 )
 def test_limits(log_of, rows, stock, message):
     with pytest.raises(ValueError, match=message):
         logs.compare(log_of(rows), stock)
+
+
+def test_a_summary_refuses_a_fit_that_is_too_large(log_of):
+    with pytest.raises(ValueError, match="groups × slots × stock is"):
+        logs.summarise(log_of([(at(0, 9), "A", 1)] * 1_000), 1).fit(10_000)
+    varied = log_of([(at(k, 9), "ABC"[k % 3], k + 1) for k in range(900)])
+    with pytest.raises(ValueError, match="different sizes"):
+        logs.summarise(varied, 900).fit(10_000)
 
 
 def test_bursts_are_flagged_and_independent_days_are_not():

@@ -4,13 +4,13 @@ import json
 import os
 from pathlib import Path
 
+import derive_thermometers as derive
 import numpy as np
 import pytest
 
 import fora
 from fora import logs
 from fora.logs import thermometers
-from fora.logs.thermometers import _derive
 
 SUMMARY = thermometers.summary()
 
@@ -59,14 +59,14 @@ def test_drawn_logs_keep_the_averages_while_the_bursts_go():
 
 def test_the_script_derives_figures_from_a_log():
     log = logs.read(thermometers.SAMPLE)
-    figures = json.loads(_derive.figures(log, [5]))
+    figures = json.loads(derive.figures(log, [5]))
     assert figures["counts"]["requests"] == SUMMARY.requests.tolist()
     assert figures["held_out"]["5"].keys() == thermometers.replayed()[50].keys()
 
 
 @pytest.mark.skipif("FORA_THERMOMETERS" not in os.environ, reason="the real log does not ship")
 def test_the_shipped_figures_come_from_the_real_log():
-    fresh = json.loads(_derive.figures(logs.read(os.environ["FORA_THERMOMETERS"]), [50]))
+    fresh = json.loads(derive.figures(logs.read(os.environ["FORA_THERMOMETERS"]), [50]))
     assert fresh["counts"] == thermometers._stored()["counts"]
     for name, replay in thermometers.replayed()[50].items():
         assert fresh["replayed"]["50"][name]["fairness"] == pytest.approx(replay.fairness, abs=0.01)

@@ -17,6 +17,7 @@ import numpy as np
 
 from fora.logs._replay import Replay
 from fora.logs._summary import Summary
+from fora.policies.base import Policy
 
 __all__ = ["MAX_SIZE", "PRIORITIES", "SAMPLE", "replayed", "summary"]
 
@@ -52,13 +53,16 @@ def replayed(held_out: bool = False) -> dict[int, dict[str, Replay]]:
     held_out : bool
         Those of a fit to the first 50 days, replayed on the last 24.
     """
-    stored = _stored()
+
+    def restored(stock: int, name: str, fill_ratio: list[float], **figures: Any) -> Replay:
+        policy = Policy(totals.fit(stock, PRIORITIES))  # its name, stock and priorities alone
+        policy.name = name
+        return Replay(policy, totals.groups, np.array(fill_ratio), **figures)
+
+    totals = summary()
     return {
-        int(stock): {
-            name: Replay(tuple(stored["groups"]), np.array(row.pop("fill_ratio")), **row)
-            for name, row in results.items()
-        }
-        for stock, results in stored["held_out" if held_out else "replayed"].items()
+        int(stock): {name: restored(int(stock), name, **row) for name, row in results.items()}
+        for stock, results in _stored()["held_out" if held_out else "replayed"].items()
     }
 
 

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -18,12 +19,14 @@ from fora._sheets import write_atomically
 from fora.companion.cli import main
 
 FILES = Path(__file__).parents[2] / "logs" / "files"
+HABITS = FILES.parents[1] / "sheets" / "habits"
 CLEAN = FILES / "clean.csv"
 
 
 @pytest.fixture
 def run(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(logs._replay, "_DECISIONS", 1_000)
 
     def run(log, *flags):
         return main(["compare", str(log), "--stock", "5", *flags]), *capsys.readouterr()
@@ -71,6 +74,40 @@ def test_one_line_and_nothing_written(run, tmp_path, log, flags, message):
     assert not list(tmp_path.iterdir())
 
 
+def test_the_report_opens_with_how_the_file_was_understood(run):
+    _, out, _ = run(HABITS / "01-daily-total.csv", "--to", "2024-03-04")
+    assert " ".join(out.split("\n\n")[0].split()) == (
+        "2 requests over 1 day, 2024-03-04 to 2024-03-04, from 2 groups. Columns: time 'Date', "
+        "group 'Agency', size 'Quantity'. Left out: 1 row of totals, 3 rows outside the dates."
+    )
+
+
+@pytest.mark.parametrize("habit", ["02", "06", "14", "25"])
+def test_the_command_line_to_try_works(run, habit):
+    status, _, err = run(*HABITS.glob(f"{habit}-*"), "--json")
+    assert (status, err.count("\n")) == (1, 1)
+    assert main(shlex.split(err.split(". Try: fora ")[1])) == 0
+
+
+def test_a_missing_stock_is_reported_with_the_rest(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["compare", str(FILES / "ambiguous-dates.csv")])
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "--stock is required; is the date" in line and line.endswith("--stock K --day-first")
+
+
+def test_sheets_are_joined(run):
+    for flags in (["--all-sheets"], ["--sheet", "March", "--sheet", "April"]):
+        _, out, _ = run(HABITS / "19-month-sheets.xlsx", "--json", *flags)
+        assert json.loads(out)["demand"] == {"Clinic": 10, "Shelter": 5}
+
+
+def test_running_out_of_memory_gets_one_line(run, monkeypatch):
+    monkeypatch.setattr(logs, "compare", lambda *given, **named: np.empty(2**60, dtype=bool))
+    status, out, err = run(CLEAN)
+    assert (status, out, err.count("\n")) == (1, "", 1) and "out of memory" in err
+
+
 def test_the_log_is_never_overwritten(run):
     shutil.copy(CLEAN, "log.csv")
     assert run("log.csv", "--hold-back", "./log.csv")[0] == 1
@@ -81,6 +118,7 @@ def test_saved_files_agree_and_names_stay_text(run):
     text = CLEAN.read_text(encoding="utf-8").replace("Shelter", "=$<b>$")
     Path("log.csv").write_text(text, encoding="utf-8")
     saves = "--plot", "a.PNG", "--hold-back", "a.csv", "--save-instance", "a.json"
+    saves += "--card", "card.csv"
     _, out, _ = run("log.csv", "--json", "--pack", "2", "--priority", "=$<b>$=0.9", *saves)
     assert Path("a.PNG").read_bytes().startswith(b"\x89PNG")
 
@@ -92,6 +130,7 @@ def test_saved_files_agree_and_names_stay_text(run):
     assert rows[37][2:4] == ["38", "09:15:00"]
     levels = np.array([row[4:] for row in rows], dtype=int).reshape(policy.hold_back.shape)
     assert levels.any() and (levels == 2 * policy.hold_back).all()
+    assert "\n'=$<b>$," in Path("card.csv").read_text(encoding="utf-8")
     assert "<b>" not in logs.compare("log.csv", 5)._repr_html_()
 
 

@@ -1,6 +1,6 @@
 """Derive the shipped figures and the synthetic sample from the real log.
 
-python -m fora.logs.thermometers._derive LOG FOLDER
+python tests/logs/derive_thermometers.py LOG fora/logs/thermometers
 
 Run it again when a policy changes. With FORA_THERMOMETERS set to the log's path, the tests check
 that the shipped figures are current.

@@ -11,7 +11,7 @@ import pytest
 from fora import logs
 from fora._sheets import _rows
 
-FILES = Path(__file__).parent / "files"
+FILES = Path(__file__).parents[1] / "logs" / "files"
 REQUESTS = [
     (datetime.datetime(2024, 3, 4, 9, 10), "Clínica", 3),
     (datetime.datetime(2024, 3, 4, 15, 40), "Shelter", 5),
@@ -26,16 +26,6 @@ BODY = CLEAN.split("\n", 1)[1]
 def requests(log):
     rows = zip(log.time.tolist(), log.group, log.size, strict=True)
     return [(time, log.groups[group], size) for time, group, size in rows]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "log.csv"
-        path.write_bytes(content.encode("utf-8") if isinstance(content, str) else content)
-        return logs.read(path, **options)
-
-    return read
 
 
 def with_times(*times):
@@ -231,7 +221,7 @@ def test_a_column_of_midnights_has_no_time_of_day(read):
         (["1.200,00", "1.300", "5,0"], [1200, 1300, 5]),
         (["1 200", "1\u202f300", "1'400", "1,50,000"], [1200, 1300, 1400, 150_000]),
         (["3.000", "5.000"], [3, 5]),
-        (["2.5", "2.125", "3.000"], [3]),
+        (["2.5", "2.625", "3.000"], [2, 3, 3]),
         (["NaN", "inf", "1e999", "#N/A", "3 boxes", "1_0", "2"], [2]),
     ],
 )
@@ -282,7 +272,7 @@ def test_named_columns(read):
 
 
 @pytest.fixture
-def workbook(tmp_path):
+def march(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Read me first"])
     sheet = book.create_sheet("March")
@@ -295,22 +285,22 @@ def workbook(tmp_path):
     return tmp_path / "log.xlsx"
 
 
-def test_workbook(workbook):
-    log = logs.read(workbook, sheet="march")
+def test_workbook(march):
+    log = logs.read(march, sheet="march")
     assert requests(log) == REQUESTS
     assert log.warnings[1].startswith("line 8 left out")
     with pytest.raises(ValueError, match=r"no time column.*not 'March' \(see --sheet\)"):
-        logs.read(workbook)
+        logs.read(march)
     with pytest.raises(ValueError, match="no sheet 'April'"):
-        logs.read(workbook, sheet="April")
+        logs.read(march, sheet="April")
 
 
-def test_a_workbook_is_measured_unpacked(workbook, monkeypatch):
-    with zipfile.ZipFile(workbook, "a", zipfile.ZIP_DEFLATED) as archive:
+def test_a_workbook_is_measured_unpacked(march, monkeypatch):
+    with zipfile.ZipFile(march, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("padding", bytes(2 * 10**6))
     monkeypatch.setattr(_rows, "MAX_BYTES", 10**6)
     with pytest.raises(ValueError, match="unpacks to more than"):
-        logs.read(workbook)
+        logs.read(march)
 
 
 def test_damaged_files_are_read_or_refused_but_never_crash(read):

@@ -1,0 +1,88 @@
+"""The column of groups: its spellings, its placeholders, and the totals that pose as groups."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from fora._numbers import Array
+from fora._sheets._text import Notes, folded, listed, quoted, tidied, words
+from fora._sheets._workbook import UNSAVED
+
+# Spreadsheet errors in any language (#N/A, #¡REF!), strokes, and what programs write for nothing.
+_PLACEHOLDER = re.compile(
+    r"#\S{1,12}[!?]|#(n[./]?[abdv]|н/д)|[-–—?#._*/ ]*|[(<\[]?(null|none|n[/.]a\.?|undefined)[)>\]]?"
+    r"|\((blank|empty|leer|vide|en blanco|vazio|vuoto|leeg)\)|<na>|\\n|(?-i:NaN|nan|NaT)",
+    re.IGNORECASE,
+)
+_DOUBTFUL = {"na", "nan", "nil", "0", "tbd", "tbc", "unknown", "missing", "blank", "not recorded"}
+_TOTAL = """total totals subtotal subtotals totaux totales totale totali totaal subtotaal totalt sum
+    summe zwischensumme gesamt gesamtsumme tagessumme insgesamt ergebnis gesamtergebnis somme suma
+    soma summa razem celkem yhteensä összesen toplam σύνολο итого итог всего 合計 合计 总计
+    總計 小計 小计 합계 소계"""
+_TOTALS = set(words(_TOTAL))
+_QUALIFIERS = """grand sub sous running day daily week weekly month monthly year yearly annual all
+    overall for of the de del du do dia jour mes mois general geral generale ytd общий"""
+
+
+def is_placeholder(name: str) -> bool:
+    return name == UNSAVED or bool(_PLACEHOLDER.fullmatch(tidied(name)))
+
+
+def mentions_total(text: str) -> bool:
+    return not _TOTALS.isdisjoint(words(text))
+
+
+def totals_labels(names: Sequence[str]) -> Array:
+    """Which names say 'total', alone or with another group's name. 'Total Care Clinic' does not."""
+    spare = _TOTALS | set(words(_QUALIFIERS))
+    rests = [tuple(word for word in words(name) if word not in spare) for name in names]
+    totals = list(map(mentions_total, names))
+    known = {(), *(rest for rest, total in zip(rests, totals, strict=True) if not total)}
+    return np.array([total and rest in known for rest, total in zip(rests, totals, strict=True)])
+
+
+def hidden_totals(
+    names: Sequence[str], code: Array, day: Array, size: Array, notes: Notes
+) -> Array:
+    """Which of these rows, in the file's order, show by arithmetic that they are totals.
+
+    A group is suspect if each of its rows is the sum of its day, or of the rows since its last.
+    """
+    found = np.zeros(len(code), dtype=bool)
+    _, day = np.unique(day, return_inverse=True)
+    by_day, running = np.bincount(day, size), size.cumsum()
+    for k in np.argsort(-np.bincount(code, size))[:5]:  # a total is among the largest groups
+        rows = np.flatnonzero(code == k)
+        ways = [
+            (by_day[day[rows]], np.bincount(day)[day[rows]]),
+            (np.diff(running[rows], prepend=0), np.diff(rows, prepend=-1)),
+        ]
+        # A sum of one row is no evidence, since two groups may well ask for the same.
+        proof = max(np.sum(count > 2) * np.all(sums == 2 * size[rows]) for sums, count in ways)
+        if proof and mentions_total(names[k]):
+            found[rows] = True
+        elif proof > 1:
+            notes.warn(
+                f"each row of {quoted(names[k])} is the sum of the rows beside it: if those are "
+                "totals, call them 'Total'"
+            )
+    return found
+
+
+def number_groups(spellings: Sequence[str], codes: Array, notes: Notes) -> tuple[list[str], Array]:
+    """Merge the spellings of each name under the commonest, and number the rows' groups."""
+    uses: dict[str, Counter[str]] = {}
+    for spelling, count in zip(spellings, np.bincount(codes), strict=False):
+        if count:
+            uses.setdefault(folded(spelling), Counter())[tidied(spelling)] += int(count)
+
+    def commonest(counts: Counter[str]) -> str:
+        return min(counts, key=lambda name: (-counts[name], name.isupper() or name.islower(), name))
+
+    number = {key: i for i, key in enumerate(sorted(uses))}
+    groups = [commonest(uses[key]) for key in number]
+    if doubtful := [name for name in groups if folded(name) in _DOUBTFUL or mentions_total(name)]:
+        notes.warn(f"{listed(doubtful)} counted as a group: if it is not one, empty its cells")
+    return groups, np.array([number.get(folded(spelling), -1) for spelling in spellings])[codes]
