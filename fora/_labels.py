@@ -7,6 +7,8 @@ import numpy as np
 
 from fora._numbers import as_array, require_room, whole
 
+_LABELS = ["columns", "coords"]  # where other libraries keep theirs
+
 
 def labelled(values: Any) -> bool:
     """Whether reading `values` by position would ignore labels, at any depth."""
@@ -14,7 +16,7 @@ def labelled(values: Any) -> bool:
         return any(labelled(row) for row in values if hasattr(row, "__len__"))
     if hasattr(values, "axes"):
         return not all(map(_by_position, values.axes))
-    return isinstance(values, Mapping) or len(getattr(values, "columns", ())) > 0
+    return isinstance(values, Mapping) or any(len(getattr(values, k, ())) for k in _LABELS)
 
 
 def in_order(values: Any, groups: Sequence[str], what: str) -> Any:
@@ -29,6 +31,8 @@ def in_order(values: Any, groups: Sequence[str], what: str) -> Any:
 
 def from_frame(frame: Any, groups: Sequence[str] | None) -> tuple[Any, Sequence[str] | None]:
     """A frame's chances at ``[i, j - 1]``, and the groups that its rows stand for."""
+    if frame.index.nlevels > 1:
+        raise ValueError("a frame's index must name the groups, but this one has several levels")
     sizes = list(range(1, len(frame.columns) + 1))
     if not _by_position(frame.columns):
         titles = [int(c) if str(c).isdecimal() else c for c in frame.columns]
@@ -36,8 +40,8 @@ def from_frame(frame: Any, groups: Sequence[str] | None) -> tuple[Any, Sequence[
     if len(set(sizes)) < len(sizes):
         raise ValueError(f"two columns stand for size {max(sizes, key=sizes.count)}")
     require_room("groups × sizes", len(frame), max(sizes, default=0))
-    cells = as_array(frame.to_numpy(dtype=object, na_value=0, copy=True), "arrivals")
-    chances = np.zeros((len(frame), max(sizes, default=0)), dtype=object)
+    cells = as_array(frame.to_numpy(dtype=object, na_value=0, copy=True).tolist(), "arrivals")
+    chances = np.zeros((len(frame), max(sizes, default=0)), dtype=cells.dtype)
     chances[:, [size - 1 for size in sizes]] = cells
     if _by_position(frame.index):
         return chances, groups

@@ -40,15 +40,15 @@ class Comparison(Tabular):
 
 
 def compare(
-    *policies: Policy | Mapping[str, Policy],
+    *policies: Policy | list[Policy] | Mapping[str, Policy],
     episodes: int | None = None,
     seed: int | None = None,
     on: Instance | None = None,
 ) -> Comparison:
     """Evaluate policies exactly, or with `episodes` simulate them on the very same requests.
 
-    Pass a mapping to choose their names. Policies built on different instances need `on`. The days
-    that a seed gives here are not those that it gives in `simulate`.
+    Pass them one by one, in a list, or in a mapping that names them. Policies built on different
+    instances need `on`. A seed does not give the days that it gives in `simulate`.
 
     Examples
     --------

@@ -1,6 +1,6 @@
 """What a policy delivers on average, computed without sampling."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -97,12 +97,13 @@ def evaluate(policy: Policy, *, on: Instance | None = None) -> Evaluation:
             "use simulate, or write it as a fora.Rule"
         )
     grants = policy._expected_grants(day)
-    if grants.dtype == object:
+    if grants.dtype == object:  # a policy in Fractions may have met floats
         grants, _ = in_one_arithmetic(grants, day.priorities)
     number = Fraction if grants.dtype == object else float
     allocated = (day.arrivals * grants).sum(axis=(1, 2)).astype(grants.dtype)
     fill_ratio = ratio(allocated, day.expected_demand).astype(grants.dtype)
-    per_arrival = np.where(day.arrivals > 0, grants / day._sizes, np.nan).astype(grants.dtype)
+    per_arrival = np.where(day.arrivals > 0, grants / day._sizes.astype(grants.dtype), np.nan)
+    worst = min(map(least_share, map(np.divide, per_arrival, day.priorities)))
     return Evaluation(
         policy=policy,
         instance=day,
@@ -112,7 +113,7 @@ def evaluate(policy: Policy, *, on: Instance | None = None) -> Evaluation:
         fairness=number(least_share(fill_ratio / day.priorities)),
         leftover=number(max(day.stock - allocated.sum(), 0)),
         per_arrival=frozen(per_arrival),
-        arrival_fairness=number(least_share(per_arrival / day.priorities[:, None, None])),
+        arrival_fairness=number(worst),
     )
 
 
@@ -134,10 +135,10 @@ def instance_of(policy: Policy, on: Instance | None = None) -> Instance:
     return day
 
 
-def named(things: Iterable[Any], name: Callable[[Any], str]) -> dict[str, Any]:
+def named(things: Sequence[Any], name: Callable[[Any], str]) -> dict[str, Any]:
     """Things by name, with repeats numbered. A mapping among them names its own."""
     found: dict[str, Any] = {}
-    for thing in things:
+    for thing in things[0] if len(things) == 1 and isinstance(things[0], list | tuple) else things:
         for key, one in thing.items() if isinstance(thing, Mapping) else [(name(thing), thing)]:
             labels = [str(key), *(f"{key} ({k + 2})" for k in range(len(found)))]
             found[next(label for label in labels if label not in found)] = one

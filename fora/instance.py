@@ -189,7 +189,7 @@ class Instance(Tabular, StaysFrozen):
         return Table(
             ["Group", "Priority", "Requests a day", "Units asked a day"],
             zip(self.groups, self.priorities, requests, self.expected_demand, strict=True),
-            f"Stock {self.stock}, slots {self.slots}, load {float(self.load):.4g}.",
+            [f"Stock {self.stock}, slots {self.slots}, load ", self.load, "."],
         )
 
 

@@ -75,8 +75,7 @@ class AllOrNothing:
 
     def accepts(self, row: Array) -> Array:
         """``[i, size, b]``: whether one slot's row of a plan fills this request."""
-        earned, kept, left = self._choice(row)
-        return worth_filling(earned, kept, left) & (self._after >= 0)
+        return worth_filling(*self._choice(row))
 
     def _choice(self, row: Array) -> tuple[Array, Array, Array]:
         """What a request would earn, and the worth of the stock before and after it."""

@@ -43,6 +43,7 @@ class Optimal(Tabular, Policy):
 
     Notes
     -----
+    Several lotteries may be best to within the tolerance, and which one is found is not promised.
     The limits are 200 groups, and 50 million for groups × slots × stock and for groups × sizes ×
     stock. A solve that takes over three seconds shows its progress on standard error.
 
@@ -78,11 +79,8 @@ class Optimal(Tabular, Policy):
         self._pricing = AllOrNothing(day) if all_or_nothing else PartialFills(day)
         claims = np.asarray(day.priorities * day.expected_demand, float)
         if not claims.any():
-            self.prices, self.lottery, self.upper_bound = (
-                frozen(claims + 1),
-                frozen(np.ones(1)),
-                1.0,
-            )
+            self.prices, self.lottery = frozen(claims + 1), frozen(np.ones(1))
+            self.upper_bound = 1.0
             self._plans = frozen(self._pricing.best(self.prices[:, None])[1])
             return {}
 
@@ -100,10 +98,7 @@ class Optimal(Tabular, Policy):
         self._plans = frozen(np.array(fullest.plans)[order])
         self.prices = frozen(search.prices(fairest.duals[None])[:, 0])
         self.upper_bound = min(float(fairest.bound), 1.0)
-        return {
-            "fairness": self.upper_bound - fullest.fairness,
-            "share of the stock handed out": fullest.gap,
-        }
+        return {"fairness": self.upper_bound - fullest.fairness, "stock handed out": fullest.gap}
 
     @property
     def hold_back(self) -> Array:
@@ -186,9 +181,8 @@ def _batch_size(day: Instance, all_or_nothing: bool) -> int:
     require_room("for Optimal, groups × slots × stock", groups, day.slots, day.stock)
     require_room("for Optimal, groups × sizes × stock", groups, sizes, day.stock)
     if all_or_nothing:
-        require_room(
-            "for Optimal, plans × slots × stock", pool_size(groups, 1), day.slots, day.stock
-        )
+        plans = pool_size(groups, 1)
+        require_room("for Optimal, plans × slots × stock", plans, day.slots, day.stock)
         return 1
     # On a small day numpy's overhead and the LP are the cost, and more prices come almost free.
     cached = 20_000 // (day.stock * (groups + sizes))

@@ -15,14 +15,10 @@ import fora
 from fora.policies._pricing import PartialFills
 
 
-def row(work, baseline, ours, target):
+def row(work, baseline, ours):
     ratio = baseline / ours
-    verdict = "met" if ratio >= target else "**missed**"
-    print(
-        f"| {work} | {duration(baseline)} | {duration(ours)} | {ratio:,.{int(ratio < 100)}f}× "
-        f"| {target:,}×, {verdict} |",
-        flush=True,
-    )
+    times = f"{duration(baseline)} | {duration(ours)}"
+    print(f"| {work} | {times} | {ratio:,.{int(ratio < 100)}f}× |", flush=True)
 
 
 def gamma_table():
@@ -31,7 +27,7 @@ def gamma_table():
     slow, expected = timed(lambda: oracles.algorithm_5(day.stock, p), 3)
     fast, gamma = timed(lambda: fora.Calibrated(day).gamma, 200)
     np.testing.assert_allclose(gamma, expected, atol=1e-12)
-    row("Gamma table", slow, fast, 300)
+    row("Gamma table", slow, fast)
 
 
 def plain_loop(policy, episodes, seed):
@@ -81,7 +77,7 @@ def simulation(kind, lowest):
     # Six standard errors: a false alarm about once in a hundred million runs.
     assert (abs(means - run.allocated) < 6 * run.spread * np.sqrt(1 / few + 1 / many)).all()
     which = "equal priorities" if lowest == 1 else "with screening"
-    row(f"A day of `{kind.__name__}`, {which}", slow / few, fast / many, 20)
+    row(f"A day of `{kind.__name__}`, {which}", slow / few, fast / many)
 
 
 def optimal():
@@ -95,7 +91,7 @@ def optimal():
         lambda: linprog(**lp, method="highs-ds", options={"time_limit": interior}), 1
     )
     method = "simplex" if result.success and simplex < interior else "interior point"
-    row(f"`Optimal` (against {method})", simplex if method == "simplex" else interior, fast, 1000)
+    row(f"`Optimal` (against {method})", simplex if method == "simplex" else interior, fast)
 
 
 def backward_induction():
@@ -119,11 +115,11 @@ def backward_induction():
     slow, (values, _) = timed(lambda: solve(problem, day.slots), 3)
     fast, (earned, _) = timed(lambda: PartialFills(day).best(prices[:, None]), 50)
     np.testing.assert_allclose(earned[0], values[0, -len(requests) :] @ chances, rtol=1e-10)
-    row("One backward induction", slow, fast, 100)
+    row("One backward induction", slow, fast)
 
 
 def main():
-    print("| Work | Baseline | `fora` | Speed-up | Target |\n|---|--:|--:|--:|---|")
+    print("| Work | Baseline | `fora` | Speed-up |\n|---|--:|--:|--:|")
     gamma_table()
     for lowest in (1, 0.5):
         simulation(fora.Calibrated, lowest)

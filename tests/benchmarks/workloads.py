@@ -18,12 +18,12 @@ def workload(groups, slots, stock, sizes, load=1.5, stationary=True, lowest=0.5)
 
 
 def timed(work, repeats=5):
-    """The shortest of several runs in seconds, and the result."""
+    """The shortest of several runs in CPU seconds, and the result."""
     best = float("inf")
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = time.process_time()
         result = work()
-        best = min(best, time.perf_counter() - start)
+        best = min(best, time.process_time() - start)
     return best, result
 
 

@@ -53,6 +53,7 @@ def test_the_examples_take_priorities_by_name():
         ((PIVOT.rename(columns={2: 7}),), "size 7, above the stock"),
         ((PIVOT.rename(columns={2: 10**12}),), "too large"),
         ((PIVOT.rename(index={"A": "B"}),), "share the name"),
+        ((LONG.set_index(["group", "size"]),), "several levels"),
         ((PIVOT, {"A": 1}), "labels of priorities"),
         ((PIVOT, pd.Series([1, 1, 1], ["A", "B", "B"])), "labels of priorities"),
         ((PIVOT, None, ["A", "C"]), "labels of the frame's rows"),
@@ -90,7 +91,7 @@ def test_a_table_has_one_number_format():
 def test_compared_policies_meet_the_same_requests():
     day = examples.pantry()
     policies = [fora.Calibrated(day), fora.Calibrated(day, "largest"), fora.CyclicBlocks(day)]
-    exact, runs = fora.compare(*policies), fora.compare(*policies, episodes=40_000)
+    exact, runs = fora.compare(policies), fora.compare(*policies, episodes=40_000)
     assert list(runs.outcomes) == ["Calibrated", "Calibrated (2)", "Cyclic blocks"]
     assert exact.to_frame()["Fairness"].tolist() == [evaluate(p).fairness for p in policies]
     assert len({tuple(run.requested) for run in runs.outcomes.values()}) == 1

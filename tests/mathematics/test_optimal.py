@@ -69,6 +69,19 @@ def test_thirty_groups_with_tied_prices(whole):
     assert evaluate(policy).fairness == pytest.approx(1 / 30 if whole else 1 / 20, abs=1e-6)
 
 
+@MODES
+def test_many_groups_equal_the_full_lp(whole):
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        day = fora.Instance(4, rng.random((7, 4, 3)) ** 4 / 10, np.linspace(0.2, 1, 7))
+        result, (fairness, units) = (
+            evaluate(Optimal(day, whole)),
+            oracles.best_by_full_lp(day, whole),
+        )
+        assert result.fairness == pytest.approx(fairness, abs=1e-6)
+        assert result.allocated.sum() >= units - 1e-5
+
+
 def test_thirty_unlike_groups():
     p = np.random.default_rng(0).random((30, 12, 3)) / 70
     policy = Optimal(fora.Instance(8, p, np.linspace(0.3, 1, 30)))

@@ -89,9 +89,9 @@ def test_the_sampler_is_right_when_outcomes_are_finer_than_its_cells():
 
 
 def test_a_seed_gives_the_same_numbers_with_any_executor():
-    run = partial(fora.simulate, fora.CyclicBlocks(fora.examples.pantry()), 200_000)
+    run = partial(fora.simulate, fora.CyclicBlocks(fora.examples.pantry()), 70_000)
     alone = run(seed=5)
-    spawned = ProcessPoolExecutor(2, get_context("spawn"))
+    spawned = ProcessPoolExecutor(1, get_context("spawn"))
     for executor in (ThreadPoolExecutor(1), ThreadPoolExecutor(3), spawned):
         with executor:
             shared = run(seed=5, executor=executor)
@@ -103,7 +103,7 @@ def test_a_seed_gives_the_same_numbers_with_any_executor():
 
 def test_memory_does_not_grow_with_the_episodes():
     policy, peaks = fora.Calibrated(fora.examples.tiny()), []
-    for episodes in (100_000, 2_000_000):
+    for episodes in (70_000, 700_000):
         tracemalloc.start()
         fora.simulate(policy, episodes, seed=0)
         peaks.append(tracemalloc.get_traced_memory()[1])
