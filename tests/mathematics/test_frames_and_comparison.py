@@ -100,6 +100,18 @@ def test_compared_policies_meet_the_same_requests():
     assert len(runs.plot().axes[0].containers) == 3
 
 
+def test_bars_take_a_replay_and_match_groups_by_name():
+    log = fora.logs.read(Path(__file__).parents[1] / "released/files/log.csv")
+    day, turned = (
+        Instance.stationary(5, 8, [[0.1, 0.2]] * 2, {"Shelter": 1, "Clínica": 0.5}, log.groups[::k])
+        for k in (1, -1)
+    )
+    model, replay = evaluate(fora.FirstCome(turned)), fora.logs.replay(fora.FirstCome(day), log)
+    real, exact = fora.plots.fill_ratios(replay, model).axes[0].containers
+    assert real.datavalues == pytest.approx(replay.fill_ratio / day.priorities)
+    assert exact.datavalues == pytest.approx(model.fill_ratio[::-1] / day.priorities)
+
+
 def test_policies_of_different_days_are_compared_on_one():
     a, same, b = (fora.Calibrated(examples.pantry(load=load)) for load in (1, 1, 2))
     assert len(fora.compare(a, same).outcomes) == 2
