@@ -51,8 +51,8 @@ const foraPlay = (() => {
   }
 
   /** A panel with axes. Each axis is {title, low, high, ticks}; x may rename its ticks. */
-  function chart(label, across, up) {
-    const [left, end, top, bottom] = [36, WIDTH - 12, 40, HEIGHT - 42];
+  function chart(label, across, up, above = 0) {
+    const [left, end, top, bottom] = [36, WIDTH - 12, 40 + above, HEIGHT - 42];
     const x = (value) => left + ((value - across.low) / (across.high - across.low)) * (end - left);
     const y = (value) => bottom - ((value - up.low) / (up.high - up.low)) * (bottom - top);
     const root = panel(label);
@@ -71,7 +71,7 @@ const foraPlay = (() => {
     const marks = svg("g");
     root.append(
       svg("line", { x1: left, x2: end, y1: bottom, y2: bottom, class: "axis" }),
-      text(2, 10, up.title, "start", "title"),
+      text(2, 10 + above, up.title, "start", "title"),
       text((left + end) / 2, HEIGHT - 9, across.title),
       marks,
     );
@@ -137,6 +137,20 @@ const foraPlay = (() => {
     return { root: html("label", { class: "play-slider" }, html("span", {}, label), input, shown), input, set };
   }
 
+  function button(name, pressed) {
+    const element = html("button", { type: "button" }, name);
+    element.addEventListener("click", pressed);
+    return element;
+  }
+
+  /** A switch; `changed` hears 0 or 1, like a slider over two values. */
+  function toggle(label, start, changed) {
+    const input = html("input", { type: "checkbox", role: "switch" });
+    input.checked = start === 1;
+    input.addEventListener("change", () => changed(Number(input.checked)));
+    return { root: html("label", { class: "play-switch" }, input, label) };
+  }
+
   /** Back, Next, Play and a slider, for a figure that moves through a day. */
   function stepper(label, names, start, pause, changed) {
     const last = names.length - 1;
@@ -180,8 +194,9 @@ const foraPlay = (() => {
     for (const script of document.querySelectorAll("figure + script.fora-play")) {
       const figure = script.previousElementSibling;
       const data = JSON.parse(script.textContent);
+      if (!(data.kind in figures)) continue;
       const status = html("p", { class: "play-status", "aria-live": "polite", "aria-atomic": "true" });
-      const { panels, controls, below } = figures[data.kind](data, (words) => (status.textContent = words));
+      const { panels, controls, below, more = [] } = figures[data.kind](data, (words) => (status.textContent = words));
       figure.prepend(
         html(
           "div",
@@ -190,11 +205,12 @@ const foraPlay = (() => {
           html("div", { class: "play-controls" }, ...controls),
           status,
           below,
+          ...more,
         ),
       );
       figure.classList.add("playing"); // last, so that any failure above leaves the still picture
     }
   }
 
-  return { html, svg, text, panel, ticks, chart, readout, slider, stepper, start };
+  return { html, svg, pen, text, panel, ticks, chart, readout, slider, button, toggle, stepper, start };
 })();

@@ -14,6 +14,7 @@ from sphinx.config import Config
 from sphinx.search.en import SearchEnglish
 
 _STYLES = ("book.css", "boxes.css", "play.css")
+_PLAYER = ("play", "play-day", "play-figures", "play-chance", "play-panels", "play-experiments")
 _STATEMENTS = {"theorem", "definition", "example", "algorithm"}
 _LABEL = re.compile(r"(\w+?)s? ((?:[A-Z]\.)?\d+(?:\.\d+)*)(?: and (\d+(?:\.\d+)*))?")
 
@@ -82,8 +83,8 @@ def _add_player(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: nodes.document | None
 ) -> None:
     if 'class="fora-play"' in context.get("body", ""):
-        app.add_js_file("play.js", defer="defer")
-        app.add_js_file("play-figures.js", defer="defer")
+        for script in _PLAYER:
+            app.add_js_file(f"{script}.js", defer="defer")
 
 
 def register(app: Sphinx) -> None:

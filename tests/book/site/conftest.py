@@ -2,14 +2,19 @@
 
 import functools
 import http.server
+import json
 import os
+import re
 import shutil
 import threading
 from dataclasses import dataclass, field
+from itertools import count
 
 import pytest
 from playwright.sync_api import BrowserContext, Page, sync_playwright
 
+STAND_INS = {}  # the source to serve at an address, in place of the file there
+VISITS = count()
 SUB_PATH = "/courses/fair-allocation/"
 QUIET = [
     "--disable-gpu",
@@ -17,6 +22,8 @@ QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    # No name resolves. Refusing requests through Playwright would also turn off the cache.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 
 
@@ -27,7 +34,16 @@ class Host(http.server.SimpleHTTPRequestHandler):
         if not self.path.startswith(SUB_PATH):
             return self.send_error(404)
         self.path = self.path[len(SUB_PATH) - 1 :]
-        return super().do_GET()
+        if (source := STAND_INS.pop(self.path, None)) is None:
+            return super().do_GET()
+        self.send_response(200)
+        self.send_header("Content-Type", "text/html; charset=utf-8")
+        self.end_headers()
+        return self.wfile.write(source.encode())
+
+    def end_headers(self):
+        self.send_header("Cache-Control", "max-age=3600")  # so that scripts are compiled once
+        super().end_headers()
 
     def log_message(self, *arguments):
         pass
@@ -44,13 +60,13 @@ class Reader:
     errors: list = field(default_factory=list)
 
     def __post_init__(self):
-        self.context.route(lambda url: not url.startswith(self.address), self.refuse)
+        self.context.on("request", self.watch)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", self.hear)
 
-    def refuse(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
+    def watch(self, request):
+        if not request.url.startswith(self.address):
+            self.outside.append(request.url)
 
     def hear(self, message):
         if message.type == "error":  # a missing file is reported this way too
@@ -59,8 +75,8 @@ class Reader:
     def open(self, path, source=None):
         """Load a page, or other source in its place, and wait for its mathematics."""
         if source is not None:
-            page = {"body": source, "content_type": "text/html; charset=utf-8"}
-            self.page.route(self.address + path, lambda route: route.fulfill(**page), times=1)
+            path = f"{path}?{next(VISITS)}"
+            STAND_INS[f"/{path}"] = source
         self.outside.clear()
         self.errors.clear()
         self.page.goto(self.address + path)
@@ -74,7 +90,10 @@ def chromium():
     names = [wanted] if wanted else ["chromium", "chromium-browser", "google-chrome", "chrome"]
     found = next(filter(None, map(shutil.which, names)), None)
     if found is None:
-        reason = f"Chromium not found (tried {', '.join(names)}): install it or set FORA_CHROMIUM"
+        reason = (
+            f"Chromium not found (tried {', '.join(names)}): install it, as with "
+            "`apt-get install chromium`, or set FORA_CHROMIUM to its path"
+        )
         (pytest.fail if os.environ.get("CI") or wanted else pytest.skip)(reason)
     return found
 
@@ -103,3 +122,34 @@ def new_reader(chromium, site):
 @pytest.fixture(scope="module")
 def reader(new_reader):
     return new_reader()
+
+
+@pytest.fixture(scope="session")
+def played(site):
+    """The data of every playable figure in the book, as (chapter, data)."""
+    return [
+        (file.stem, json.loads(text))
+        for file in sorted((site / "book").glob("*.html"))
+        for text in re.findall(r'"fora-play">([^<]*)<', file.read_text(encoding="utf-8"))
+    ]
+
+
+@pytest.fixture
+def show(reader, site):
+    """Open a figure's data alone, with a chapter's styles and the scripts that play it."""
+    chapter = (site / "book" / "cyclic-blocks.html").read_text(encoding="utf-8")
+
+    def show(data, mathjax=False):
+        wanted = "play|tex-" if mathjax else "play"
+        scripts = rf'<script [^>]*src="[^"]*/(?:{wanted})[^>]*></script>'
+        head = re.findall(rf'<link [^>]*"stylesheet"[^>]*>|{scripts}', chapter)
+        text = json.dumps(data).replace("<", "\\u003c")
+        source = (
+            '<!doctype html><html data-theme="light"><link rel="icon" href="data:,">'
+            f'{"".join(head)}<article class="bd-article"><figure></figure>'
+            f'<script type="application/json" class="fora-play">{text}</script></article>'
+        )
+        return reader.open("book/alone.html", source).locator(".play")
+
+    yield show
+    assert reader.errors == reader.outside == []

@@ -6,8 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
+from matplotlib.image import imread
 
 import fora
+from fora import plots
 from fora.plots import interactive
 
 
@@ -29,8 +32,7 @@ def test_the_ring_replays_the_trace_by_the_rule_of_algorithm_4(stock, seed):
         assert set(request["won"]) == free & set(block)
         free -= set(block)
         assert (len(request["won"]), len(free)) == (step.granted, step.stock)
-        assert request["words"].startswith(f"Slot {step.slot + 1}:")
-        assert not block or f"box {block[0] + 1}" in request["words"]
+        assert request["slot"] == step.slot
 
 
 def test_a_screened_request_is_told_from_a_block_that_had_all_gone():
@@ -38,21 +40,18 @@ def test_a_screened_request_is_told_from_a_block_that_had_all_gone():
     arrivals = [[0, 0.5], [0, 0.5]]
     day = fora.Instance.stationary(stock=2, slots=200, arrivals=arrivals, priorities=[1, 0.5])
     late = played(interactive.ring(fora.CyclicBlocks(day), seed=0))["requests"][50:]
-    outcomes = {
-        (request["group"], "screened out" in request["words"], "all gone" in request["words"])
-        for request in late
-    }
-    assert outcomes == {(0, False, True), (1, False, True), (1, True, False)}
+    outcomes = {(request["group"], len(request["block"]), request["granted"]) for request in late}
+    assert outcomes == {(0, 2, 0), (1, 2, 0), (1, 0, 0)}
 
 
 def test_the_guarantees_are_the_papers_formulas_wherever_a_day_exists():
     data = played(interactive.guarantees())
-    stationary, limit, varying = (curve["values"] for curve in data["curves"])
+    stationary, limit, varying = (curve[-1] for curve in data["curves"])
     for row, slots in enumerate(data["horizons"]):
-        assert stationary[row][0] == limit[row][0] == varying[row][0] == 1
+        assert stationary[row][0] == limit[0][0] == varying[0][0] == 1
         for n, load in list(enumerate(data["loads"]))[1:]:
             steady = (1 - (1 - load / slots) ** slots) / load if load <= slots else None
-            assert [stationary[row][n], limit[row][n], varying[row][n]] == pytest.approx(
+            assert [stationary[row][n], limit[0][n], varying[0][n]] == pytest.approx(
                 [steady, (1 - math.exp(-load)) / load, 1 / (1 + load)], abs=1e-6
             )
 
@@ -61,8 +60,7 @@ def test_the_law_of_the_stock_on_a_day_worked_by_hand():
     # Two certain requests for 2 of 3 units: the load is 4/3, and the first is accepted with 3/7.
     day = fora.Instance(3, [[[0, Fraction(1)], [0, Fraction(1)]]])
     data = played(interactive.stock_law(fora.Calibrated(day)))
-    laws = [moment["law"] for moment in data["moments"]]
-    assert np.allclose(laws, [[0, 0, 0, 1], [0, 3 / 7, 0, 4 / 7]], atol=1e-6)
+    assert np.allclose(data["law"], [[0, 0, 0, 1], [0, 3 / 7, 0, 4 / 7]], atol=1e-6)
     (size,) = data["sizes"]
     assert size["name"] == "2 boxes"
     assert size["gamma"] == pytest.approx([1, 11 / 14], abs=1e-6)
@@ -72,10 +70,10 @@ def test_the_law_of_the_stock_on_a_day_worked_by_hand():
 
 def test_a_long_day_is_thinned_but_keeps_both_ends():
     policy = fora.Calibrated(fora.examples.pantry(stock=100))
-    moments = played(interactive.stock_law(policy))["moments"]
-    assert len(moments) < 130
-    assert (moments[0]["slot"], moments[-1]["slot"]) == (0, 199)
-    assert np.allclose(moments[-1]["law"], policy.stock_law[199], atol=1e-6)
+    data = played(interactive.stock_law(policy))
+    assert len(data["law"]) == len(data["slots"]) < 130
+    assert (data["slots"][0], data["slots"][-1]) == (1, 200)
+    assert np.allclose(data["law"][-1], policy.stock_law[199], atol=1e-6)
 
 
 def test_the_wrong_policy_or_no_seed_is_refused():
@@ -86,3 +84,25 @@ def test_the_wrong_policy_or_no_seed_is_refused():
         interactive.stock_law(day)
     with pytest.raises(ValueError, match="needs a seed"):
         interactive.ring(fora.CyclicBlocks(day), seed=None)
+
+
+def test_an_experiment_needs_a_still_that_can_carry_it():
+    def setting(load=1):
+        return {"tables": {fora.FirstCome(fora.examples.pantry(load=load)): {}}, "words": ""}
+
+    data = played(interactive.experiment(plots.figure()[0], setting, {"Load": [0.5, 1]}))
+    assert data["dials"] == [{"name": "Load", "values": [0.5, 1], "start": 1}]
+    with pytest.raises(TypeError, match="must come from fora.plots"):
+        interactive.experiment(Figure(), setting, {"Load": [1]})
+
+
+def test_a_figure_is_legible_on_a_phone_and_saves_on_white(tmp_path):
+    groups = ["Long-term care homes", "Outpatient clinics", "Acute hospitals"]
+    day = fora.Instance.stationary(9, 30, [[0.3], [0.3], [0.3]], groups=groups)
+    figure = plots.one_day(fora.trace(fora.FirstCome(day), seed=1))
+    figure.savefig(tmp_path / "day.png")
+    assert imread(tmp_path / "day.png")[0, 0].tolist() == [1, 1, 1, 1]
+    (key,) = figure.legends
+    assert len(key.texts) == 3 and key.get_window_extent().width <= figure.bbox.width
+    smallest = min(text.get_size() for text in [*key.texts, *figure.axes[1].get_xticklabels()])
+    assert smallest / 72 * 360 / figure.get_figwidth() >= 11  # in pixels

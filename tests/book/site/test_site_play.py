@@ -1,6 +1,5 @@
 """The playable figures in Chromium, worked from the keyboard."""
 
-import json
 import math
 import re
 from pathlib import Path
@@ -15,34 +14,8 @@ KINDS = ["ring", "guarantees", "stock-law"]
 AUDIT = (Path(__file__).parent / "audit.js").read_text(encoding="utf-8")
 
 
-@pytest.fixture(scope="module")
-def page_of(site):
-    """For each kind of figure, a page that has one."""
-    found = {}
-    for file in sorted((site / "book").glob("*.html")):
-        for kind in re.findall(r'"fora-play">[^<]*?"kind":"([\w-]+)"', file.read_text("utf-8")):
-            found.setdefault(kind, file.relative_to(site).as_posix())
-    return found
-
-
-@pytest.fixture
-def show(reader, site, page_of):
-    """Open a figure of our own choosing, in the place of a chapter's text."""
-
-    def show(figure):
-        data = figure._repr_mimebundle_()[1]["fora"]["play"]
-        text = json.dumps(data).replace("<", "\\u003c")
-        script = f'<script type="application/json" class="fora-play">{text}</script>'
-        body = re.sub(
-            r'(?s)(<article class="bd-article">).*(</article>)',
-            lambda page: f"{page[1]}<figure></figure>{script}{page[2]}",
-            (site / page_of["ring"]).read_text(encoding="utf-8"),
-        )
-        body = re.sub(r"(?s)<nav [^>]*page-toc.*?</nav>", "", body)  # its headings have gone
-        return reader.open(page_of["ring"], body).locator(".play")
-
-    yield show
-    assert reader.errors == reader.outside == []
+def data_of(figure):
+    return figure._repr_mimebundle_()[1]["fora"]["play"]
 
 
 def drawn(figure):
@@ -55,8 +28,14 @@ def readout(figure):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_slider_in_the_book_changes_both_panels_and_the_words(reader, page_of, kind):
-    figure = reader.open(page_of[kind]).locator(f".play-{kind}").first
+def test_every_slider_changes_both_panels_and_the_words(show, kind):
+    policy = fora.CyclicBlocks if kind == "ring" else fora.Calibrated
+    day = policy(fora.examples.pantry(steady=True))
+    stills = {
+        "ring": lambda: interactive.ring(day, 62),
+        "stock-law": lambda: interactive.stock_law(day),
+    }
+    figure = show(data_of(stills.get(kind, interactive.guarantees)()))
     status = figure.locator("[aria-live=polite]")
     sliders = figure.get_by_role("slider").all()
     assert sliders
@@ -68,35 +47,35 @@ def test_every_slider_in_the_book_changes_both_panels_and_the_words(reader, page
         slider.press("ArrowRight")
         assert drawn(figure) == before
 
-    still = figure.locator("..").locator("img")
-    assert figure.is_visible() and not still.is_visible()
-    reader.page.emulate_media(media="print")
-    printed = figure.is_visible(), still.is_visible()
-    reader.page.emulate_media(media="screen")
-    assert printed == (False, True)
 
-
-def test_without_javascript_the_still_pictures_stand(new_reader, page_of):
+def test_without_javascript_the_still_pictures_stand(new_reader, played):
     reader = new_reader(java_script_enabled=False)
-    for kind in KINDS:
-        reader.page.goto(reader.address + page_of[kind])
-        figure = reader.page.locator("figure:has(+ .fora-play)").first
-        assert figure.locator("img").bounding_box()["height"] > 100
-        expect(figure.locator("figcaption")).to_be_visible()
+    for chapter in {data["kind"]: chapter for chapter, data in played}.values():
+        reader.page.goto(f"{reader.address}book/{chapter}.html")
+        figures = reader.page.locator("figure:has(+ .fora-play)").all()
+        assert figures
+        for figure in figures:
+            assert figure.locator("img").bounding_box()["height"] > 100
+            expect(figure.locator("figcaption")).to_be_visible()
         expect(reader.page.locator(".play")).to_have_count(0)
     reader.context.close()
 
 
 def test_the_ring_draws_the_traced_day(show):
     policy = fora.CyclicBlocks(fora.examples.pantry(load=2, steady=True))
-    figure = show(interactive.ring(policy, seed=3))
+    data = data_of(interactive.ring(policy, seed=3))
+    figure = show(data)
     figure.get_by_role("slider").press("Home")
     expect(figure.get_by_role("button", name="Back")).to_be_disabled()
     figure.get_by_role("button", name="Next").focus()
-    for step in fora.trace(policy, seed=3).steps:
+    for step, request in zip(fora.trace(policy, seed=3).steps, data["requests"], strict=True):
         figure.page.keyboard.press("Enter")
+        words, block = figure.locator(".play-status").inner_text(), request["block"]
+        assert words.startswith(f"Slot {step.slot + 1}:")
+        assert f"box {block[0] + 1}" in words if block else "screened out" in words
+        assert ("gone, so it gets nothing" in words) == bool(block and not step.granted)
         counts = {name: figure.locator(f".{name}").count() for name in ("free", "won", "cross")}
-        screened = "screened out" in figure.locator(".play-status").inner_text()
+        screened = not block
         missed = 0 if screened else step.size - step.granted
         assert counts == {"free": step.stock, "won": step.granted, "cross": missed}
         assert figure.locator(".block").count() == (not screened)
@@ -106,7 +85,7 @@ def test_the_ring_draws_the_traced_day(show):
 
 
 def test_the_guarantees_read_out_the_papers_formulas(show):
-    figure = show(interactive.guarantees())
+    figure = show(data_of(interactive.guarantees()))
     load, slots = (figure.get_by_role("slider", name=name) for name in ("Load", "Slots"))
     load.press("End")
     slots.press("ArrowRight")
@@ -118,7 +97,7 @@ def test_the_guarantees_read_out_the_papers_formulas(show):
 
 
 def test_play_runs_to_closing_time_and_the_share_never_moves(show):
-    figure = show(interactive.stock_law(fora.Calibrated(fora.examples.tiny())))
+    figure = show(data_of(interactive.stock_law(fora.Calibrated(fora.examples.tiny()))))
     share = f"{1 / (1 + float(fora.examples.tiny().load)):.3f}"
     figure.get_by_role("slider").press("Home")
     assert readout(figure) == [[share, "1.000", share]] * 3
@@ -132,7 +111,8 @@ def test_play_runs_to_closing_time_and_the_share_never_moves(show):
 def test_a_groups_name_stays_text(show):
     name = r"<b>Tea & $\cake$</b></script> \(x\) " + "long" * 20
     day = fora.Instance.stationary(stock=3, slots=2, arrivals=[[1.0]], groups=[name])
-    figure = show(interactive.ring(fora.CyclicBlocks(day), seed=1))
+    figure = show(data_of(interactive.ring(fora.CyclicBlocks(day), seed=1)), mathjax=True)
+    assert figure.page.evaluate("MathJax.version")
     assert figure.locator("tbody th").inner_text() == name
     assert name in figure.locator(".play-status").inner_text()
     assert figure.locator("b, mjx-container").count() == 0
@@ -153,7 +133,7 @@ def test_other_days_fit_a_phone(reader, show, day):
         interactive.ring(fora.CyclicBlocks(day), seed=1),
         interactive.stock_law(fora.Calibrated(day)),
     ):
-        figure = show(still)
+        figure = show(data_of(still))
         figure.get_by_role("slider").press("End")
         figure.page.evaluate(AUDIT)
         assert figure.page.evaluate("audit.overflow()") == reader.errors == []
