@@ -1,0 +1,236 @@
+"""The chapters' experiments: their tables, and the days that Chromium plays from them.
+
+Each sampled mean is held to Bernstein's inequality, so that all of them together raise a false
+alarm for at most one seed in a million.
+"""
+
+import json
+import math
+import re
+from itertools import product
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import fora
+
+CHAPTERS = [
+    *("model", "measure", "calibrated", "time-varying-limit"),
+    *("cyclic-blocks", "stationary-limit", "all-or-nothing", "best-policy"),
+]
+DAYS, MOST_MEANS = 40_000, 500
+PLAY = """([data, places, days, skipped]) => {
+    const { day, arrivals, policies } = foraChance.setting(data, places);
+    const random = foraChance.generator(data.seed ?? 1);
+    const books = policies.map(() => foraChance.ledger(day));
+    if (skipped) foraChance.requests(arrivals, random);
+    for (let n = 0; n < days; n++) {
+        const asked = foraChance.requests(arrivals, random);
+        const days = policies.map(({ table }) => foraChance.answers(day, table, asked, random));
+        books.forEach((book, k) => book.add(days[k]));
+    }
+    return books.map(({ asked, received, daily }) => ({ asked, received, daily }));
+}"""
+
+
+@pytest.fixture(scope="module")
+def experiments(played):
+    return {chapter: data for chapter, data in played if "dials" in data}
+
+
+def settings(data):
+    """Each setting, by the places of the dials."""
+    places = product(*(range(len(dial["values"])) for dial in data["dials"]))
+    return {
+        place: {key: json.loads(data["parts"][part]) for key, part in setting.items()}
+        for place, setting in zip(places, data["settings"], strict=True)
+    }
+
+
+def opening(data):
+    return tuple(dial["start"] for dial in data["dials"])
+
+
+def policies(setting):
+    return [setting[key] for key in sorted(setting) if key.startswith("policy")]
+
+
+def instance(setting):
+    day = setting["day"]
+    arrivals = np.zeros((len(day["groups"]), day["slots"], day["stock"]))
+    for slot, group, size, chance in setting["arrivals"]:
+        arrivals[group, slot, size - 1] = chance
+    return fora.Instance(day["stock"], arrivals, day["priorities"])
+
+
+def shares(setting):
+    return np.divide(setting["policy 0"]["exact"], setting["day"]["priorities"])
+
+
+def entry(table, *indices):
+    for n in indices:
+        table = table[min(n, len(table) - 1)] if isinstance(table, list) else table
+    return table
+
+
+def fill_ratios(day, table):
+    """What a table gives, exactly, when it is read as the manual says."""
+    if table.get("ring"):
+        assert table["coins"] == day.priorities.tolist()
+        return fora.evaluate(fora.CyclicBlocks(day)).fill_ratio
+
+    def under(plan):
+        def rule(slot, group, size, left):
+            spare = max(left - entry(table.get("keep", 0), plan, slot, group), 0)
+            offer = min(size, spare, table.get("most", size))
+            coin = entry(table.get("coins", 1), group, slot, size - 1)
+            refused = not offer or (table.get("whole") and offer < size)
+            return 0 if refused else {offer: coin, 0: 1 - coin}
+
+        return fora.evaluate(fora.Rule(day, rule)).fill_ratio
+
+    return sum(chance * under(plan) for plan, chance in enumerate(table.get("lottery", [1])))
+
+
+def agrees(total, mean, most):
+    """Whether DAYS draws between 0 and `most`, with this mean, could add up to `total`."""
+    log = math.log(2 * MOST_MEANS / 1e-6) / DAYS
+    margin = np.sqrt(2 * np.abs(mean * (most - mean)) * log) + 2 * most * log / 3
+    return bool((np.abs(np.divide(total, DAYS) - mean) <= margin).all())
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_the_tables_are_small_and_are_the_policies_that_fora_evaluated(experiments, chapter):
+    assert len(json.dumps(experiments[chapter])) < 150_000
+    every = list(settings(experiments[chapter]).values())
+    for setting in every[:: 1 + len(every) // 7]:
+        for policy in policies(setting):
+            found = fill_ratios(instance(setting), policy["table"])
+            assert found == pytest.approx(policy["exact"], abs=5e-4)
+
+
+def test_the_pages_days_agree_with_the_exact_values(experiments, show):
+    page, means = show(experiments["measure"]).page, 0
+    for chapter in CHAPTERS:
+        data = experiments[chapter]
+        every = settings(data)
+        for place in {min(every), opening(data), max(every)}:
+            setting, books = every[place], page.evaluate(PLAY, [data, place, DAYS, False])
+            day = instance(setting)
+            for policy, book in zip(policies(setting), books, strict=True):
+                due = day.expected_demand * policy["exact"]
+                assert agrees(book["received"], due, day.stock), (chapter, place, policy["name"])
+                means += len(due)
+            if "ratios" in setting:
+                assert agrees(books[0]["daily"][-1], setting["ratios"][0]["exact"], 1)
+                means += 1
+    assert 50 < means <= MOST_MEANS
+
+
+def test_a_ring_that_screens_nobody_would_be_noticed(experiments, show):
+    data = experiments["cyclic-blocks"]
+    spoilt = data | {"parts": [part.replace('"coins"', '"lost"') for part in data["parts"]]}
+    (book,) = show(data).page.evaluate(PLAY, [spoilt, opening(data), DAYS, False])
+    setting = settings(data)[opening(data)]
+    due = instance(setting).expected_demand * setting["policy 0"]["exact"]
+    assert not agrees(book["received"], due, 12)
+
+
+def readout(figure):
+    cells = "rows => rows.map(row => [...row.querySelectorAll('td')].map(td => td.textContent))"
+    return figure.locator("tbody tr").evaluate_all(cells)
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_the_keyboard_runs_a_thousand_days_and_changes_the_odds(experiments, show, chapter):
+    data = experiments[chapter]
+    figure, setting = show(data), settings(data)[opening(data)]
+    figure.get_by_role("button", name="A thousand days").press("Enter")
+    expect(figure.locator(".play-status")).to_contain_text("1,000")
+    books = figure.page.evaluate(PLAY, [data, opening(data), 1000, data["kind"] == "desk"])
+    ratios = np.array([np.divide(book["received"], book["asked"]) for book in books])
+    if data["kind"] == "desk":
+        due = np.column_stack([ratios, (ratios / setting["day"]["priorities"]).min(axis=1)])
+    elif "ratios" in setting:
+        exact = [ratio["exact"] for ratio in setting["ratios"]]
+        due = np.transpose([[books[0]["daily"][-1] / 1000, ratios[0, -1]], exact])
+    else:
+        due = np.transpose([ratios[0] / setting["day"]["priorities"], shares(setting)])
+    shown = np.array(readout(figure)[: len(due)], float)
+    assert shown == pytest.approx(due, abs=0.0051 if data["kind"] == "desk" else 0.00051)
+
+    for dial in figure.locator("input").all():
+        for key in ["Home", "End"] if dial.get_attribute("type") == "range" else ["Space"]:
+            before = readout(figure)
+            dial.press(key)
+            assert not re.search("NaN|undefined|Infinity|false|null", figure.inner_html())
+        assert readout(figure) != before
+    figure.get_by_role("button", name="Start again").press("Space")
+    expect(figure.locator(".play-status")).not_to_contain_text("1,000")
+
+
+def test_a_thousand_days_arrive_by_degrees_unless_motion_is_reduced(experiments, show):
+    figure = show(experiments["cyclic-blocks"])
+    figure.page.emulate_media(reduced_motion="no-preference")
+    button = figure.get_by_role("button", name="A thousand days")
+    at_once = button.evaluate("b => { b.click(); return b.closest('.play').textContent; }")
+    assert "after 2 days" in at_once
+    expect(figure.locator(".play-status")).to_contain_text("Day 1,000.", timeout=60_000)
+    figure.page.emulate_media(reduced_motion="reduce")
+
+
+def test_giving_all_that_one_can_at_the_desk_is_first_come(experiments, show):
+    figure = show(experiments["model"])
+    status = figure.locator(".play-status")
+    for _ in range(2):
+        left = 12
+        while asked := re.search(r"for (\d+) box.*You have (\d+)", status.inner_text()):
+            most = min(int(asked[1]), left)
+            assert int(asked[2]) == left
+            if most < 6:  # one too many is refused
+                figure.get_by_role("button", name=f"Give {most + 1}").press("Enter")
+            figure.get_by_role("button", name=f"Give {most}").press("Enter")
+            left -= most
+        you, first_come, *_ = readout(figure)
+        assert left < 12 and you == first_come and you[-1] != "–"
+        figure.get_by_role("button", name="A new day").press("Enter")
+    expect(figure).to_contain_text("after 2 days")
+
+
+def test_the_ring_opens_on_somebody_who_is_screened(experiments, show):
+    figure = show(experiments["cyclic-blocks"])
+    status = figure.locator(".play-status")
+    expect(status).to_contain_text("screened out")
+    assert figure.locator(".block").count() == 0
+    for _ in range(12):
+        figure.get_by_role("button", name="Next request").press("Enter")
+        words = status.inner_text()
+        assert figure.locator(".free").count() == int(re.search(r"leaves\s(\d+)", words)[1])
+        assert figure.locator(".block").count() == ("screened out" not in words)
+    assert not words.startswith("Day 1.")
+
+
+def test_each_experiment_shows_what_its_chapter_says(experiments):
+    def every(chapter):
+        """Each setting's dial values, exact shares and first dashed line, and the setting."""
+        data = experiments[chapter]
+        for place, setting in settings(data).items():
+            values = [dial["values"][n] for dial, n in zip(data["dials"], place, strict=True)]
+            yield values, shares(setting), next(iter(setting["lines"].values())), setting
+
+    for (_, steady), found, promise, _ in every("cyclic-blocks"):
+        assert np.allclose(found, promise, atol=1e-5) == steady
+    for (_, last), found, promise, setting in every("calibrated"):
+        assert np.allclose(found, promise, atol=1e-5)
+        highest = np.max(setting["policy 0"]["table"]["coins"][0][-1][: 12 if last else 6])
+        assert highest < 1 and (not last or highest == pytest.approx(1 / (1 + last), abs=1e-5))
+    for chapter in ("time-varying-limit", "stationary-limit"):
+        gaps = [bound - found.min() for _, found, bound, _ in every(chapter)]
+        assert -1e-5 < min(gaps) < 0.04, chapter
+    best = fora.Optimal(fora.examples.pantry()).upper_bound
+    plans, ceilings = np.transpose([(f.min(), top) for _, f, top, _ in every("best-policy")])
+    assert plans.max() < best - 0.1 and best - 1e-5 < ceilings.min() < 0.69
+    for (partial, length), found, promise, _ in every("all-or-nothing"):
+        assert np.allclose(found, promise if partial else 1 / length, atol=1e-5)
+        assert (1 / length > promise) == (length == 2)
