@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import pytest
@@ -27,3 +28,15 @@ def site(tmp_path_factory):
     if not html.is_dir():
         pytest.fail(f"the book did not build:\n{log.read_text(encoding='utf-8')}", pytrace=False)
     return html
+
+
+def pytest_terminal_summary(terminalreporter):
+    """End by saying what was skipped and why, since a bare count reads like success."""
+    reasons = defaultdict(Counter)
+    for report in terminalreporter.stats.get("skipped", []):
+        reasons[report.longrepr[2].removeprefix("Skipped: ")][report.nodeid.split("::")[0]] += 1
+    for reason, files in reasons.items():
+        terminalreporter.write_sep("=", f"{files.total()} tests did not run", yellow=True)
+        for file, count in sorted(files.items()):
+            terminalreporter.write_line(f"{count:4} in {file}")
+        terminalreporter.write_line(reason)
