@@ -75,8 +75,6 @@ sphinx:
     myst_heading_anchors: 3
     nb_merge_streams: true
     nb_render_markdown_format: myst
-    nb_code_prompt_show: Show the code
-    nb_code_prompt_hide: Hide the code
     numfig_secnum_depth: 0
     html_copy_source: false
     html_theme_options:
@@ -98,7 +96,7 @@ sphinx:
         verbatimhintsturnover=false, VerbatimColor={gray}{0.96}
       # The only numbers are the paper's, so chapters and sections have none.
       preamble: |
-        \usepackage{adjustbox}
+        \usepackage{adjustbox,tikz}
         \setcounter{secnumdepth}{-2}
         \setcounter{tocdepth}{0}
         \IfFontExistsTF{DejaVu Sans Mono}{\setmonofont{DejaVu Sans Mono}[Scale=0.84]}{}
@@ -107,6 +105,14 @@ sphinx:
         \fvset{fontsize=\footnotesize}
         \newcommand{\forafit}[1]{%
           \adjustbox{max width=.92\linewidth}{$\displaystyle\begin{aligned}#1\end{aligned}$}}
-        \newenvironment{foracheck}{\begin{list}{\checkmark}{}\small\item}{\end{list}}
+        \newcommand{\foramark}[2]{\par\nopagebreak{\parskip=0pt\raggedleft\footnotesize
+          \phantomsection\label{mark-#1}\hyperref[list-#1]{\color{black!65}\checkmark\ #2}\par}}
+        \newenvironment{foracheck}[2]{\par\def\foramarked{#2}\footnotesize\parskip=2pt\hangindent=2em
+          \noindent\makebox[2em][l]{#1}\ifcsname seen-#2\endcsname\else\phantomsection\label{list-#2}%
+          \expandafter\gdef\csname seen-#2\endcsname{}\fi}{ (page~\pageref{mark-\foramarked})\par}
+        \newenvironment{foramap}[2]{\begin{center}\sffamily\footnotesize
+          \begin{tikzpicture}[x=5cm, y=-1.9cm, every node/.style={draw=black!60, rounded corners,
+            align=flush center, inner sep=0pt, text width=#1*4.6cm, minimum width=#1*5cm,
+            minimum height=#2*1.9cm}]}{\end{tikzpicture}\end{center}}
         \expandafter\let\csname DUrolecheck-kind\endcsname\textit
         \expandafter\let\csname DUrolecheck-claim\endcsname\textbf

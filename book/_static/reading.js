@@ -34,13 +34,20 @@ function fitFormulas() {
   formulas.forEach((formula, n) => formula.classList.toggle("long", long[n]));
 }
 
-// A link to a check or a figure inside a folded solution has to unfold it.
+function unfold(fold, open) {
+  if (fold.matches("details")) fold.open = open;
+  else if (fold.matches(".toggle-hidden") === open) fold.querySelector(".toggle-button").click();
+}
+const FOLDS = "article :is(details, .admonition.dropdown)";
+
+document.querySelector(".open-all input")?.addEventListener("change", ({ target }) => {
+  document.querySelectorAll(FOLDS).forEach((fold) => unfold(fold, target.checked));
+});
+
+// A link to a check, or to anything inside a solution, has to unfold whatever is round it.
 function revealTarget() {
   const target = document.querySelector(":target");
-  const fold = target?.closest(".toggle-hidden")?.querySelector(".toggle-button");
-  const evidence = target?.matches(".check") && target.querySelector("details");
-  fold?.click();
-  if (evidence) evidence.open = true;
+  for (const fold of document.querySelectorAll(FOLDS)) if (fold.contains(target)) unfold(fold, true);
   target?.scrollIntoView({ behavior: "instant" });
 }
 
@@ -70,7 +77,7 @@ if (typeof Search !== "undefined") {
   // Search quotes a page's source text, in which a formula is raw TeX and folded code is noise.
   Search.htmlToText = (source, anchor) => {
     const page = new DOMParser().parseFromString(source, "text/html");
-    page.querySelectorAll("details.hide, .notebook-links, .headerlink, script").forEach((noise) => noise.remove());
+    page.querySelectorAll(".tag_working, .tag_drawing, .notebook-links, .headerlink, script").forEach((noise) => noise.remove());
     for (const formula of page.querySelectorAll(".math")) {
       const tex = formula.textContent.trim().slice(2, -2);
       formula.textContent = /[\\{^_]/.test(tex) ? " … " : tex;

@@ -17,7 +17,16 @@ from fora.companion.chapters.evidence import claims, runs_for
 from fora.companion.chapters.plain_markdown import labels
 from fora.companion.chapters.runner import Run
 from fora.companion.chapters.sources import Book
-from fora_book import chapter_pages, manual, printing, scoreboard, theme
+from fora_book import (
+    chapter_pages,
+    equations,
+    folds,
+    manual,
+    printing,
+    result_map,
+    scoreboard,
+    theme,
+)
 
 
 def read_page(text: str) -> nbformat.NotebookNode:
@@ -27,7 +36,7 @@ def read_page(text: str) -> nbformat.NotebookNode:
     return read_myst_markdown_notebook(text, add_source_map=True)
 
 
-@dataclass
+@dataclass(repr=False)  # Sphinx prints the handler of a failed event, and would print every run
 class _Build:
     book: Book
     runs: dict[str, Run]
@@ -67,7 +76,7 @@ class _Build:
         if address := self.book.address:
             links.append(f'<a href="{escape(address.binder(name))}">Run it on Binder</a>')
             links.append(f'<a href="{escape(address.colab(name))}">Run it on Colab</a>')
-        line = f'<p class="notebook-links">{" · ".join(links)}</p>'
+        line = f'<p class="notebook-links"><span>{" · ".join(links)}</span>{folds.SWITCH}</p>'
         title.parent.insert(title.parent.index(title) + 1, nodes.raw("", line, format="html"))
 
     def finish(self, app: Sphinx, error: Exception | None) -> None:
@@ -88,9 +97,8 @@ class _Build:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     build = _Build(Book(Path(app.srcdir)), {})
-    chapter_pages.register(app)
-    printing.register(app)
-    theme.register(app)
+    for part in (chapter_pages, folds, equations, result_map, printing, theme):
+        part.register(app)
     app.connect("config-inited", build.configure, priority=100)
     app.connect("builder-inited", build.run)
     app.connect("env-get-outdated", build.outdated)

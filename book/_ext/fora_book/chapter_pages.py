@@ -12,6 +12,7 @@ from sphinx.util.docutils import SphinxDirective
 
 from fora.companion.chapters.evidence import anchor
 from fora.companion.chapters.runner import Run, is_figure, note
+from fora_book.folds import DRAWING, WORKING
 
 
 def page_notebook(run: Run) -> NotebookNode:
@@ -30,7 +31,12 @@ def _split(cell: NotebookNode, anchors: Iterator[str]) -> Iterator[NotebookNode]
     """The cell's code and outputs in order, with each check and figure in a cell of its own."""
     tags = cell.metadata.get("tags", [])
     groups = [(kind, list(outputs)) for kind, outputs in groupby(cell.outputs, key=_kind)]
-    if not groups or groups[0][0] == "check":
+    if {"hide-input", "hide-cell"} & set(tags):
+        kinds = {kind for kind, _ in groups}
+        role = DRAWING if kinds and "check" not in kinds else WORKING
+        yield v4.new_code_cell(cell.source, metadata=from_dict({"tags": [role]}))
+        tags = ["remove-input", *[role] * ("hide-cell" in tags)]
+    elif not groups or groups[0][0] == "check":
         groups.insert(0, ("other", []))
     for position, (kind, outputs) in enumerate(groups):
         if kind == "check":
@@ -53,14 +59,6 @@ def _kind(output: NotebookNode) -> str:
     return "check" if note(output, "check") else "figure" if is_figure(output) else "other"
 
 
-class Fold(nodes.container):
-    """A check's summary, followed by the detail that it unfolds."""
-
-
-class Summary(nodes.paragraph):
-    """The line of a check that is always visible."""
-
-
 class _Check(SphinxDirective):
     required_arguments = 1
     has_content = True
@@ -75,12 +73,9 @@ class _Check(SphinxDirective):
             nodes.Text(" "),
             nodes.inline("", "", *statement, classes=["check-statement"]),
         ]
-        box = nodes.container(is_div=True, classes=["check", f"check-{check['kind']}"])
-        if check.get("detail"):
-            detail = self.parse_text_to_nodes(check["detail"])
-            box += Fold("", Summary("", "", *line), *detail)
-        else:
-            box += nodes.paragraph("", "", *line)
+        box = nodes.container(is_div=True, classes=["check"], kind=check["kind"])
+        box += nodes.paragraph("", "", *line, classes=["check-line"])
+        box += self.parse_text_to_nodes(check.get("detail", ""))
         self.set_source_info(box)
         self.options["name"] = self.arguments[0]
         self.add_name(box)
@@ -96,15 +91,6 @@ def _attach_play_data(app: Sphinx, doctree: nodes.document) -> None:
                 figure.parent.append(nodes.raw("", script, format="html"))
 
 
-def _tag(name: str) -> tuple[Any, Any]:
-    return (
-        lambda writer, node: writer.body.append(f"<{name}>"),
-        lambda writer, node: writer.body.append(f"</{name}>\n"),
-    )
-
-
 def register(app: Sphinx) -> None:
     app.add_directive("check", _Check)
-    app.add_node(Fold, html=_tag("details"))
-    app.add_node(Summary, html=_tag("summary"))
     app.connect("doctree-read", _attach_play_data)

@@ -1,4 +1,4 @@
-"""What changes when the book is printed: it has parts, and leaves out what the site folds."""
+"""What changes when the book is printed: it has parts, and each chapter lists its checks last."""
 
 import re
 
@@ -7,7 +7,7 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util.texescape import escape
 
-from fora_book.chapter_pages import Fold
+from fora_book.folds import DRAWING, WORKING, Mark, has_class
 
 _TAG = re.compile(r"\\tag\*?\{[^{}]*\}")
 
@@ -30,21 +30,37 @@ def _adapt(app: Sphinx, doctree: nodes.document, document: str) -> None:
     for wrapper in doctree.findall(nodes.compound):
         if "part" in wrapper:
             wrapper.insert(0, _latex(rf"\part{{{escape(wrapper['part'])}}}"))
-    for fold in list(doctree.findall(Fold)):
-        fold.replace_self(fold[0])
-    for box in list(doctree.findall(nodes.container)):
-        if "check" in box["classes"]:
-            box.insert(0, _latex(r"\begin{foracheck}"))
-            box[1].insert(0, nodes.target(ids=box["ids"]))  # LaTeX gives a container no anchor
-            box.append(_latex(r"\end{foracheck}"))
-        elif "cell_input" in box["classes"] and "tag_hide-input" in box.parent["classes"]:
-            box.parent.remove(box)
+    for chapter in list(doctree.findall(nodes.section)):
+        if isinstance(chapter.parent, addnodes.start_of_file) or "front-page" in chapter["ids"]:
+            _list_checks(chapter)
+    for cell in list(doctree.findall(lambda n: has_class(n, f"tag_{WORKING}", f"tag_{DRAWING}"))):
+        cell.parent.remove(cell)
     for picture in doctree.findall(nodes.image):
-        picture["scale"] = 75  # drawn for a screen
-    for formula in doctree.findall(nodes.math_block):
+        picture["scale"] = 70  # drawn for a screen
+    for formula in list(doctree.findall(nodes.math_block)):
+        if formula["ids"] and not formula.get("label"):  # LaTeX gives the formula no anchor
+            formula.parent.insert(formula.parent.index(formula), nodes.target(ids=formula["ids"]))
         if not (formula.get("nowrap") or formula.get("label")):
             formula.children = [nodes.Text(_fitted(formula.astext()))]
             formula["nowrap"] = True
+
+
+def _list_checks(chapter: nodes.Element) -> None:
+    """Leave the numbers of a step's checks as its mark, and state them at the chapter's end."""
+    listed: list[nodes.Node] = []
+    for mark in list(chapter.findall(Mark)):
+        checks = [child for child in mark.children if has_class(child, "check")]
+        first, last, label = len(listed) + 1, len(listed) + len(checks), checks[0]["ids"][0]
+        for number, check in enumerate(checks, start=first):
+            opening = _latex(rf"\begin{{foracheck}}{{{number}}}{{{label}}}")
+            line = [opening, nodes.target(ids=check["ids"]), *check[0], _latex(r"\end{foracheck}")]
+            listed.append(nodes.inline("", "", *line))
+        words = f"check {first}" if first == last else f"checks {first}--{last}"
+        mark.replace_self(_latex(rf"\foramark{{{label}}}{{{words}}}"))
+    if listed:
+        chapter += nodes.section(
+            "", nodes.title("", "The checks"), nodes.paragraph("", "", *listed)
+        )
 
 
 def _open_with_front_page(doctree: nodes.document) -> None:

@@ -44,6 +44,19 @@ window.audit = (() => {
   ];
 
   return {
+    /** Whatever a reader sees that opens: marks, solutions, and any other fold. */
+    folds() {
+      const found = all("article :is(summary, .toggle-button)").filter(shown);
+      return found.length > 16 ? [`${found.length} folds are in view`] : [];
+    },
+
+    /** Throw the page's switch, and list what it leaves shut. */
+    switched() {
+      if (!all(".open-all").length) return [];
+      all(".open-all input")[0].click();
+      return all("article :is(.cell_input, .check, .solution > *)").filter((part) => !part.checkVisibility()).map(brief);
+    },
+
     async unfold() {
       all("article details").forEach((details) => (details.open = true));
       all(".toggle-hidden").forEach((box) => box.classList.remove("toggle-hidden"));
@@ -72,6 +85,7 @@ window.audit = (() => {
           !image.naturalWidth && "not loaded",
           !caption?.textContent.trim() && "no caption",
           !described && "no alt text",
+          image.closest(".cell_output") && shown(image) && image.width < 300 && "too small",
         ].filter(Boolean).map((fault) => `${fault}: ${image.getAttribute("src")}`);
       }),
 
@@ -106,6 +120,15 @@ window.audit = (() => {
         return ratio < 4.5 ? [`${ratio.toFixed(1)} ${brief(element)}`] : [];
       });
     },
+
+    /** A playable figure must stand in for its still picture on a screen, and give way in print. */
+    stills: () =>
+      all("figure:has(+ .fora-play)")
+        .filter((figure) => {
+          const [still, live] = ["img", ".play"].map((part) => figure.querySelector(part)?.checkVisibility());
+          return still !== matchMedia("print").matches || live !== !still;
+        })
+        .map(brief),
 
     ground: () => luminance(grounds(document.querySelector(BODY))),
   };

@@ -1,13 +1,22 @@
 """Every page, read once in Chromium and then judged on each count."""
 
 import functools
+import re
+from base64 import b64encode
 from collections import defaultdict
 from html.parser import HTMLParser
+from io import BytesIO
 from pathlib import Path
 from urllib.parse import unquote, urljoin, urlsplit
 
+import numpy as np
 import pytest
 import yaml
+from bs4 import BeautifulSoup
+from matplotlib.colors import rgb_to_hsv, to_rgb
+from matplotlib.image import imread
+
+from fora import plots
 
 HERE = Path(__file__).parent
 DESK = {"width": 1280, "height": 800}
@@ -33,9 +42,17 @@ def audit(reader, path, window=PHONE, source=None):
     reader.page.set_viewport_size(window)
     page = reader.open(path, source)
     page.evaluate(AUDIT)
-    page.evaluate("audit.unfold()")
-    counts = ("mathematics", "markup", "figures", "overflow")
-    faults = {count: page.evaluate(f"audit.{count}()") for count in counts}
+    counts = (
+        "folds",
+        "switched",
+        "unfold",
+        "mathematics",
+        "markup",
+        "figures",
+        "stills",
+        "overflow",
+    )
+    faults = {count: page.evaluate(f"audit.{count}()") or [] for count in counts}
     # Restyling is slow, so glyphs, which only inherit, go, and the theme that is on comes first.
     page.evaluate("document.querySelectorAll('mjx-container > *').forEach(part => part.remove())")
     for theme in sorted(("light", "dark"), reverse=page.evaluate("audit.ground()") > 0.1):
@@ -43,6 +60,10 @@ def audit(reader, path, window=PHONE, source=None):
         page.wait_for_selector(f"html[data-theme={theme}]", state="attached")
         assert (page.evaluate("audit.ground()") < 0.1) == (theme == "dark")
         faults[theme] = page.evaluate("audit.contrast()")
+    if page.locator(".fora-play").count():
+        page.emulate_media(media="print")
+        faults["print"] = page.evaluate("audit.stills()")
+        page.emulate_media(media="screen")
     return faults | {"outside": list(reader.outside), "errors": list(reader.errors)}
 
 
@@ -70,7 +91,9 @@ def test_the_audit_notices_each_planted_fault(reader, site):
         <script>noSuchFunction()</script>
     """
     source = (site / path).read_text(encoding="utf-8")
-    source = source.replace("</article>", planted + "</article>")
+    source = source.replace(
+        "</article>", planted + "<details><summary>A</summary></details>" * 17 + "</article>"
+    )
     faults = {count: " ".join(found) for count, found in audit(reader, path, PHONE, source).items()}
     assert "outside-the-sub-path" in faults["outside"]
     assert "noSuchFunction" in faults["errors"]
@@ -80,6 +103,7 @@ def test_the_audit_notices_each_planted_fault(reader, site):
     assert "pale" in faults["light"] and "pale" not in faults["dark"]
     assert "murky" in faults["dark"] and "murky" not in faults["light"]
     assert "wide" in faults["overflow"]
+    assert "folds are in view" in faults["folds"]
 
 
 class Links(HTMLParser):
@@ -112,6 +136,70 @@ def test_links_and_anchors_resolve_inside_the_site(site, path):
             broken.append(link)
     assert len(internal) >= len(PAGES)
     assert broken == []
+
+
+def test_each_mention_of_an_equation_leads_to_its_formula(site):
+    pages = {
+        path: BeautifulSoup((site / path).read_bytes(), "html.parser").article for path in PAGES
+    }
+    tagged = {
+        (path, formula.get("id"), number)
+        for path, page in pages.items()
+        for formula in page.select("div.math")
+        for number in re.findall(r"\\tag\{(\d+)\}", formula.text)
+    }
+    mention = re.compile(rf"(?<![\w)\]])\(({'|'.join(number for *_, number in tagged)})\)")
+    across = 0
+    for path, page in pages.items():
+        for text in page.find_all(string=mention):
+            if not text.find_parent(["code", "pre", "script"]) and not text.find_parent(
+                class_="math"
+            ):
+                target = urlsplit(urljoin(path, text.parent["href"]))
+                assert (target.path, target.fragment, mention.fullmatch(text)[1]) in tagged
+                across += target.path != path
+    assert across > 5
+
+
+def test_the_map_has_a_box_for_each_result_that_the_book_states(reader, site):
+    source = (HERE.parents[2] / "book" / "map.md").read_text(encoding="utf-8")
+    maps = [yaml.safe_load(text) for text in re.findall(r"(?s)\{result-map\}\n(.*?)```", source)]
+    anchors = set().union(*(values(site / path)["id"] for path in PAGES))
+    reader.page.set_viewport_size(PHONE)
+    drawn = reader.open("book/map.html").locator(".result-map").all()
+    for data, picture in zip(maps, drawn, strict=True):
+        labels = {name: re.sub(r"\W", "-", name.lower()) for name in data}
+        names = [name for name in data if labels[name] in anchors or not name.startswith("Result")]
+        assert picture.locator("a b").all_inner_texts() == names
+        spills = "a.scrollHeight - a.clientHeight, a.scrollWidth - a.clientWidth"
+        boxes = picture.locator("a").evaluate_all(f"all => all.map(a => [a.hash, {spills}])")
+        assert boxes == [[f"#{labels[name]}", 0, 0] for name in names]
+        arrows = [base for name in names for base in data[name].get("from", []) if base in names]
+        assert picture.locator("line").count() == len(arrows)
+
+
+def test_the_dark_theme_darkens_a_figure_and_keeps_a_policys_hue(reader):
+    page = reader.open("book/model.html")
+    page.emulate_media(color_scheme="dark")
+    page.wait_for_selector("html[data-theme=dark]", state="attached")
+    swatches = plots.figure(height=1)[0]
+    swatches.clear()
+    colours = {name: colour for name, colour in plots.COLOURS.items() if name != "Optimal"}
+    swatches.add_axes((0, 0, 1, 1)).imshow(
+        [[to_rgb(c) for c in ["white", *colours.values()]]], aspect="auto"
+    )
+    picture = b64encode(swatches._repr_mimebundle_()[0]["image/png"]).decode()
+    image = page.locator("figure:not(.playing) img").first
+    image.evaluate(
+        "(image, src) => { image.src = src; return image.decode(); }",
+        f"data:image/png;base64,{picture}",
+    )
+    seen = imread(BytesIO(image.screenshot()))[..., :3]
+    places = (np.arange(len(colours) + 1) + 0.5) * seen.shape[1] // (len(colours) + 1)
+    ground, *inks = rgb_to_hsv(seen[len(seen) // 2, places.astype(int)])
+    assert ground[2] < 0.15
+    for ink, colour in zip(inks, colours.values(), strict=True):
+        assert abs(ink[0] - rgb_to_hsv(to_rgb(colour))[0]) < 0.05 and ink[2] > 0.55
 
 
 def test_the_menu_opens_on_a_phone(reader):

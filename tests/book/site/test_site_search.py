@@ -53,11 +53,29 @@ def test_a_link_from_the_scoreboard_opens_its_check(reader):
     link = page.locator("article a[href*='#check']").last
     page.goto(link.evaluate("link => link.href"))
     expect(page.locator(".check:target")).to_be_in_viewport()
-    expect(page.locator(".check:target details")).to_have_attribute("open", "")
+    expect(page.locator("details.checks[open] > .check:target")).to_be_visible()
+    expect(page.locator("details.checks[open]")).to_have_count(1)
 
 
-def test_a_solution_is_folded_until_the_keyboard_opens_it(reader):
-    solution = reader.open("book/model.html").locator(".solution").first
+def test_folds_open_from_the_keyboard_and_from_a_link(reader):
+    page = reader.open("book/model.html")
+    solution = page.locator(".solution").first
     expect(solution.locator(".admonition-title + *").first).to_be_hidden()
     solution.locator(".toggle-button").press("Enter")
     expect(solution.locator(".admonition-title + *").first).to_be_visible()
+
+    mark = page.locator("details.checks:has(.cell_input)").first
+    parts = [mark.locator(".check").first, mark.locator(".cell_input").first]
+    assert [part.is_visible() for part in parts] == [False, False]
+    mark.locator("summary").press("Enter")
+    assert [part.is_visible() for part in parts] == [True, True]
+
+    switch = page.get_by_role("switch", name="Open all")
+    for shown in (True, False):
+        switch.press("Space")
+        for part in (*parts, page.locator(".tag_drawing").first, solution.locator(".cell").last):
+            expect(part).to_be_visible(visible=shown)
+
+    inner = page.locator(".solution .check").first
+    page.evaluate("id => location.hash = id", inner.get_attribute("id"))
+    expect(inner).to_be_in_viewport()

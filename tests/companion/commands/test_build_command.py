@@ -58,7 +58,8 @@ def test_checks_are_recorded_shown_and_linked(built):
         assert [cell.text for cell in cells[1:]] == ["–", "1", "–", "–"]
         assert f"book/{cells[2].a['href']}" == record["url"]
         box = page(built, "sample").find(id=record["url"].partition("#")[2])
-        assert box.select_one("summary .check-claim").text == record["claim"]
+        assert box.select_one(".check-claim").text == record["claim"]
+        assert box.parent.name == "details"
 
 
 def test_outputs_keep_their_order_and_removed_code_stays_out(built):
