@@ -11,8 +11,9 @@ import sympy as sp
 from sympy import Rel, Symbol
 
 from fora.proofs import _reading
+from fora.proofs._algebra import expanded
 from fora.proofs._argument import calculus, establish, fact
-from fora.proofs._domain import ANY, Domain
+from fora.proofs._domain import ANY, Domain, Fact
 from fora.proofs._printing import text
 from fora.proofs._proof import Proof, Step, stated
 from fora.proofs._reading import NotProved, assumptions, relations
@@ -64,24 +65,27 @@ def prove(
     hint = splits[0] if splits else induction
     tasks = [*((lemma, None) for lemma in lemmas), *((c, hint) for c in claims)]
     targets = [*lemmas, *claims]
-    search = Search(RULES, {x.name for x in sp.Tuple(*targets, *given, *splits).atoms(Symbol)})
+    asked = targets if hint is None else [*targets, hint]
+    search = Search(RULES, {x.name for x in sp.Tuple(*asked, *given).atoms(Symbol)})
     hypotheses = [*assumptions(symbols), *given]
-    with suppress(Stuck):
-        if _assumed(symbols, hypotheses, []).is_empty:
+    with suppress(Stuck):  # a hypothesis may go unused, but a plain contradiction is an error
+        facts = [fact(h) for h in hypotheses if not h.has(sp.Limit, sp.Derivative)]
+        facts += [Fact(-e, ">=") for e, way in facts if way == "=="]
+        if Domain(tuple(Fact(expanded(e), way) for e, way in facts)).is_empty:
             raise NotProved(_CONTRADICTORY)
 
     why = f"{text(claims[0])} nor a counterexample: its hypotheses are too hard to satisfy"
-    for chosen in _reading.selections([*targets, *splits], hypotheses):
-        used = symbols_of(*targets, *splits, *chosen)
+    for chosen in _reading.selections(asked, hypotheses):
+        used = symbols_of(*asked, *chosen)
         if not (points := sample(used, chosen, claims, _GUIDING_POINTS)):
             continue
         steps: list[Step] = []
         current, top = targets[0], Goal(sp.S.Zero, "==", Domain(), MAX_DEPTH, search)
         try:
-            domain = _assumed(used, chosen, points)
+            integers = frozenset(plain(x) for x in used if x.is_integer)
+            domain = Domain((), integers, tuple(points)).assume_all(map(fact, chosen))
             for position, (current, its_hint) in enumerate(tasks):
                 search.restart()
-                search.open_goals.clear()
                 top = Goal(sp.S.Zero, "==", domain, MAX_DEPTH, search)
                 steps += [*calculus(top, current), *establish(top, current, chosen, its_hint)]
                 if position < len(lemmas):
@@ -103,12 +107,6 @@ def prove(
         for target in targets:
             _refute(target, search, symbols, points)
     raise NotProved(f"found neither a proof of {why}")
-
-
-def _assumed(symbols: list[Symbol], hypotheses: list[Rel], points: list[Point]) -> Domain:
-    integers = frozenset(plain(x) for x in symbols if x.is_integer)
-    facts = [fact(h) for h in hypotheses if not h.has(sp.Limit, sp.Derivative)]
-    return Domain((), integers, tuple(points)).assume_all(facts)
 
 
 def _advice(failure: Exception, top: Goal, claim: Rel) -> str:

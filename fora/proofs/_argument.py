@@ -51,10 +51,18 @@ def establish(top: Goal, claim: Rel, given: Sequence[Rel], hint: Rel | Symbol | 
     conditions = top.defined(claim)
     if isinstance(hint, Rel):
         top.defined(hint)
+    equations = [g for g in given if g.rel_op == "=="]
+    unclear = None
+    for g in equations:  # a definition with a divisor can be used once that is known not to be 0
+        try:
+            conditions += [step for step in top.defined(g) if step not in conditions]
+        except (Unclear, Exhausted) as error:
+            unclear = error
+    top.search.restart()
+    top.search.open_goals.clear()
     opening = ["it is defined", *since(conditions), "; "] if conditions else []
     shown = [fact(step.statement) for step in conditions if step.reason and not step.scope]
     start = Goal(*fact(claim, top.search.known), top.domain.assume_all(shown), 0, top.search)
-    equations = [g for g in given if g.rel_op == "=="]
     failure: Exception = Stuck()
     tried = []
     # Solve each equation for the symbol it defines, or else for any symbol, or else leave it be.
@@ -68,7 +76,7 @@ def establish(top: Goal, claim: Rel, given: Sequence[Rel], hint: Rel | Symbol | 
         except (Stuck, Exhausted) as error:
             failure = error
             top.search.restart()
-    raise failure
+    raise unclear or failure
 
 
 def _substituted(goal: Goal, equations: list[Rel], by_definition: bool) -> tuple[Goal, list[Rel]]:
@@ -117,13 +125,11 @@ def _argue(goal: Goal, claim: Rel, values: list[Rel], hint: Rel | Symbol | None)
 def _cancelled(goal: Goal, claim: Rel, values: list[Rel], result: Expr) -> list[Any]:
     """Name each divisor, of the claim or of a value put into it, that is gone from the result."""
     words: dict[Expr, list[Any]] = {}
-    for source, piece in ((r, p) for r in (claim, *values) for p in pieces(r) if p.is_Pow):
+    for piece in (p for r in (claim, *values) for p in pieces(r) if p.is_Pow):
         with suppress(Stuck):
             base, power = (_after(values, plain(u, goal.search.known)) for u in piece.args)
             for f, k in factors(base)[1] if power.is_Rational and power < 0 else ():
                 if k > 0 and f not in dict(factors(result)[1]):
-                    why = [stated(f, ">" if goal.domain.shows(f, ">") else "!=")]
-                    if source is not claim and not goal.domain.shows(f, "!="):
-                        why = ["a hypothesis divides by it"]
-                    words.setdefault(f, [f, " cancels, as ", *why, "; "])
+                    why = stated(f, ">" if goal.domain.shows(f, ">") else "!=")
+                    words[f] = [f, " cancels, as ", why, "; "]
     return [word for clause in words.values() for word in clause]

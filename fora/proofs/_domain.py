@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import product
-from math import prod
+from math import gcd, lcm, prod
 from typing import NamedTuple
 
 import sympy as sp
@@ -206,14 +205,15 @@ class Domain:
         return {}
 
 
-_Row = tuple[dict[Expr, Fraction], bool]  # coefficients of a sum that is >= 0, and whether > 0
+_Row = tuple[dict[Expr, int], bool]  # coefficients of a sum that is >= 0, and whether > 0
 
 
 @lru_cache(maxsize=4096)
 def _row(e: Expr, relation: str) -> _Row:
-    row: dict[Expr, Fraction] = {}
-    for c, term in (term.as_coeff_Mul() for term in sp.Add.make_args(e)):
-        row[term] = row.get(term, 0) + Fraction(c.p, c.q)
+    terms = [term.as_coeff_Mul() for term in sp.Add.make_args(e)]
+    scale, row = lcm(*(c.q for c, _ in terms)), dict[Expr, int]()
+    for c, term in terms:
+        row[term] = row.get(term, 0) + c.p * scale // c.q
     return row, relation == ">"
 
 
@@ -226,6 +226,7 @@ def _impossible(rows: Iterable[_Row]) -> bool:
         rows = [(row, strict) for row, strict in rows if not row.get(unknown)]
         for (a, a_strict), (b, b_strict) in product(above, below):
             if len(rows) < MAX_ROWS:  # dropping a consequence can only hide a contradiction
-                both = {t: a.get(t, 0) / a[unknown] - b.get(t, 0) / b[unknown] for t in a | b}
-                rows.append((both, a_strict or b_strict))
+                both = {t: b.get(t, 0) * a[unknown] - a.get(t, 0) * b[unknown] for t in a | b}
+                common = gcd(*both.values())
+                rows.append(({t: c // common for t, c in both.items() if c}, a_strict or b_strict))
     return any(row.get(one, 0) < 0 or (strict and not row.get(one)) for row, strict in rows)

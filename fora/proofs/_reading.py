@@ -113,25 +113,27 @@ def free_symbols(everything: Sequence[Rel]) -> list[Symbol]:
     return free
 
 
-def selections(targets: Sequence[Rel], given: Sequence[Rel]) -> Iterator[list[Rel]]:
+def selections(targets: Sequence[sp.Basic], given: Sequence[Rel]) -> Iterator[list[Rel]]:
     """Ever larger choices of hypotheses, so that those of no use do not get in the way.
 
     First come those about the targets' own symbols, then the definitions of these symbols, then
-    ring after ring of neighbours, at first without the definitions that nothing else mentions.
+    ring after ring of neighbours, leaving until last any symbol that only one hypothesis links in.
     """
     symbols = set(symbols_of(*targets))
     if len(symbols) > MAX_SYMBOLS:
         raise NotProved(f"there are {len(symbols)} symbols, and the limit is {MAX_SYMBOLS}")
     given = [g for g in given if not g.has(*_CALCULUS)]
-    definitions = [g for g in given if g.rel_op == "==" and g.lhs.is_Symbol]
-    idle = [g for g in definitions if sum(h.has(g.lhs) for h in (*targets, *given)) == 1]
+    links = [*targets, *(g for g in given if len(g.free_symbols) > 1)]
+    loose = {x for x in symbols_of(*links) if sum(g.has(x) for g in links) == 1}
     while len(symbols) <= MAX_SYMBOLS:
         yield [g for g in given if g.free_symbols <= symbols]
         near = [g for g in given if g.free_symbols & symbols and g.free_symbols - symbols]
         if not near:
             return
-        defining = [g for g in near if g in definitions and g.lhs in symbols]
-        symbols |= set(symbols_of(*(defining or [g for g in near if g not in idle] or near)))
+        defining = [g for g in near if g.rel_op == "==" and g.lhs in symbols]
+        symbols |= set(
+            symbols_of(*(defining or [g for g in near if not g.free_symbols & loose] or near))
+        )
 
 
 def assumptions(symbols: Iterable[Symbol]) -> list[Rel]:

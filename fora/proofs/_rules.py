@@ -66,7 +66,8 @@ def equation(goal: Goal) -> Reason:
 def reduction(goal: Goal) -> Reason:
     """Divide by an equation that could not be solved for a symbol, and keep the remainder."""
     for zero, relation in goal.domain.facts:
-        if relation == ">=" and Fact(-zero, ">=") in goal.domain.facts:
+        is_equation = relation == ">=" and Fact(-zero, ">=") in goal.domain.facts
+        if is_equation and not zero.could_extract_minus_sign() and zero.has(*symbols_of(goal.e)):
             with suppress(Stuck):
                 if expanded((rest := remainder(goal.e, zero)) - goal.e) != 0:
                     step = goal.need(rest, goal.relation)

@@ -1,10 +1,11 @@
 """Points that satisfy the hypotheses. They refute claims and steer the search; they never prove."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
+from itertools import combinations, product
 from math import floor
 from typing import Any
 
@@ -37,7 +38,7 @@ def sample(
         order = rng.sample(symbols, len(symbols))
         for x in sorted(order, key=lambda x: x in defined) if attempt % 2 else order:
             due = [g for g, names in needs if names - point.keys() == {x.name}]
-            options = [(number, due) for number in _candidates(x, edges[x], point, rng)]
+            options = ((number, due) for number in _candidates(x, edges[x], point, rng))
             for number, checks in _irrational(x, due, point) or options:
                 trial = {**point, x.name: number}
                 if all(holds_at(g.lhs, g.rel_op, g.rhs, trial) for g in checks):
@@ -74,22 +75,25 @@ def _edges(x: Symbol, relations: Sequence[Rel]) -> list[Expr]:
             with suppress(Stuck):
                 lines = [linear(f, x) for f, _ in factors(plain(left) - plain(right))[1]]
                 edges += [line[1] for line in lines if line]
-    return edges
+    return list(dict.fromkeys(edges))
 
 
-def _candidates(x: Symbol, edges: list[Expr], point: Point, rng: random.Random) -> list[Fraction]:
+def _candidates(
+    x: Symbol, edges: list[Expr], point: Point, rng: random.Random
+) -> Iterator[Fraction]:
     marks = []
     for edge in edges:
         with suppress(Stuck, OverflowError):
             mark = value(edge, point)
             exact = isinstance(mark, Fraction)
             marks.append(mark if exact else Fraction(float(mark.mid)).limit_denominator(10**6))
-    numbers = _USUAL + [mark + step for mark in marks for step in _NEARBY]
-    numbers += [a + (b - a) * rng.randint(1, 7) / 8 for a in marks for b in marks if a < b]
-    if x.is_integer:
-        numbers = [Fraction(floor(number)) for number in numbers]
-    rng.shuffle(numbers)
-    return [number for number in numbers if _suits(x, number)]
+    sums: list[tuple[Fraction, Any]] = [(number, 0) for number in _USUAL] + list(
+        product(marks, _NEARBY)
+    )
+    sums += [(a, (b - a) * rng.randint(1, 7) / 8) for a, b in combinations(marks, 2) if a != b]
+    rng.shuffle(sums)
+    numbers = (Fraction(floor(a + b)) if x.is_integer else a + b for a, b in sums)
+    return (number for number in numbers if _suits(x, number))
 
 
 @lru_cache(maxsize=4096)

@@ -36,7 +36,7 @@ def logarithms(goal: Goal) -> Reason:
                 if n > MAX_DEGREE:  # the numbers raised to it could have millions of digits
                     return None
                 how = [f"; raising each to the power {n}", *since(signs), ", gives "]
-                gap = big**n - small**n
+                gap = expanded(big**n - small**n)
             else:
                 how = ["; both are positive, and taking logarithms, "]
                 gap = _log(big, goal.domain) - _log(small, goal.domain)

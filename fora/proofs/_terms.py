@@ -22,7 +22,7 @@ class Stuck(Exception):
 
 
 class Sealed(sp.Function):
-    """Its argument, a constant, which sympy takes for an unknown."""
+    """Its argument, a constant or a sum, which sympy takes for an unknown."""
 
     is_number = False
 
@@ -40,7 +40,7 @@ def build(func: Any, *args: Expr) -> Expr:
     if func is not sp.exp and args[0].as_base_exp()[0] is sp.E:
         power = args[0].as_base_exp()[1]
         return power if func is sp.log else build(sp.exp, power * args[1])
-    multiplies = args[0].has(sp.log) if func is sp.exp else func is sp.Pow
+    multiplies = args[0].has(sp.log) if func is sp.exp else func is sp.Pow and not args[0].is_Symbol
     if multiplies and any(abs(c) > MAX_NUMERIC_POWER for c in args[-1].atoms(sp.Rational)):
         raise Stuck
     if func is sp.exp and isinstance((scaled := args[0].as_coeff_Mul())[1], sp.log):
@@ -51,7 +51,7 @@ def build(func: Any, *args: Expr) -> Expr:
 def _sealed(e: Expr) -> Expr:
     if is_arithmetic(e):
         return e.func(*map(_sealed, e.args))
-    return Sealed(e) if e.is_number and not e.is_Rational else e
+    return Sealed(e) if isinstance(e, sp.Sum) or (e.is_number and not e.is_Rational) else e
 
 
 def plain(e: Expr, known: Mapping[Expr, Expr] = {}) -> Expr:
@@ -66,6 +66,8 @@ def plain(e: Expr, known: Mapping[Expr, Expr] = {}) -> Expr:
 def put(e: Expr, values: Mapping[Expr, Expr]) -> Expr:
     if e in values:
         return values[e]
+    if isinstance(e, sp.Sum):  # its index is its own, even if an outer sum has the same letter
+        values = {old: new for old, new in values.items() if old not in e.variables}
     args = tuple(put(arg, values) for arg in e.args)
     return e if args == e.args else build(e.func, *args)
 

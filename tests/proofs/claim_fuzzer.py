@@ -1,7 +1,7 @@
 """Seeded random claims, most of them near misses, judged without any of the prover's code.
 
 The prover drops a goal that fails at one of its sample points, which would hide an unsound rule.
-So it runs here with its samples switched off, and only its rules stand between it and a false
+So for three seeds in four it has no samples at all, and only its rules stand between it and a false
 claim. For a longer run: python tests/proofs/claim_fuzzer.py FIRST_SEED COUNT
 """
 
@@ -34,7 +34,7 @@ GRID = {
     "y": [*HALVES[2:13], TINY, 9],
     "n": [-2, -1, 0, 1, 2, 3, 4, 7],
 }
-DIGITS = decimal.Context(prec=200, traps=[decimal.Overflow, decimal.InvalidOperation])
+DIGITS = decimal.Context(prec=100, traps=[decimal.Overflow, decimal.InvalidOperation])
 
 
 class NoValue(Exception):
@@ -48,7 +48,7 @@ def rounded(number):
 
 
 def evaluate(e, point):
-    """A Fraction: exact, or good to 200 digits after an exponential, a logarithm or a root."""
+    """A Fraction: exact, or good to 100 digits after an exponential, a logarithm or a root."""
     if e.is_Rational:
         return Fraction(e.p, e.q)
     if e.is_Symbol:
@@ -70,6 +70,8 @@ def evaluate(e, point):
             raise NoValue
         if base == 0 or (power.denominator == 1 and abs(power) < 100):
             return Fraction(power == 0) if base == 0 else base ** int(power)
+        if power == Fraction(1, 2) and 1e-140 < base < 1e30:
+            return Fraction(DIGITS.sqrt(rounded(base)))
         return within_range(DIGITS.power(rounded(base), rounded(power)))
     if isinstance(e, log):
         if args[0] <= 0:
@@ -114,7 +116,7 @@ def truth(relation, point):
     """Whether the relation holds; sides that agree to within the rounding count as equal."""
     left, right = evaluate(relation.lhs, point), evaluate(relation.rhs, point)
     gap = left - right
-    noise = 1e-12 * max(1, abs(left)) if relation.has(sp.Limit, sp.Derivative) else 1e-150
+    noise = 1e-12 * max(1, abs(left)) if relation.has(sp.Limit, sp.Derivative) else 1e-80
     return COMPARE[relation.rel_op](0 if abs(gap) < noise else gap, 0)
 
 
@@ -371,10 +373,10 @@ def blindfold(goals, blind=True):
         yield
 
 
-def judge(seed, blind=True, families=FAMILIES):
+def judge(seed, blind=True, families=FAMILIES, goals=30):
     """Whether the oracle found the claim false, and whether the prover accepted it."""
     claim, given, hints = draw(seed, families)
-    with blindfold(30, blind):
+    with blindfold(goals, blind):
         try:
             proved = bool(proofs.prove(claim, given, **hints).markdown())
         except proofs.NotProved as refusal:

@@ -6,7 +6,7 @@ from functools import reduce
 import sympy as sp
 import z3
 
-from fora import proofs
+from fora.proofs import prove as first_prover
 
 EFFORT = 3_000_000  # in z3's own count of operations, so that no verdict depends on the machine
 COMPARE = {
@@ -79,7 +79,7 @@ def confirms(claim, given=()):
 
 def prove(claim, given=(), **hints):
     """fora's proof, once z3 has agreed with whatever it can read."""
-    proof = proofs.prove(claim, given, **hints)
+    proof = first_prover(claim, given, **hints)
     assert confirms(claim, given) is not False, f"z3 refutes {claim} given {given}"
     return proof
 

@@ -22,6 +22,7 @@ slot = [x >= y, y > 0, Eq(y**2, 1 - 2 * a * U), Eq(q, a / y), u >= 0, y**2 - 2 *
 chances = [bound for W in (W1, W2, W3) for bound in (W >= 0, W <= 1)]
 three = (1 - W1) * (1 - W2) * (1 - W3)
 stock = [K >= 1, R >= 0, gamma >= left / K, Eq(left, K - U / (1 + R)), U <= R * K]
+coin = Eq(q, 1 / ((1 + R) * gamma))
 
 CLAIMS = {
     "the honest share's equation": (Eq(1 - 2 * a * R, a**2), honest),
@@ -43,6 +44,8 @@ CLAIMS = {
     "at least 2": ((1 + 1 / n) ** n >= 2, [n >= 1]),
     "at least a quarter": ((1 - 1 / n) ** n >= Rational(1, 4), [n >= 2]),
     "interest": ((1 + x / n) ** n <= exp(x), [n >= 1, x >= 0]),
+    "a coin whose divisor needs a proof": ((q > 0) & (q <= 1), [*stock, coin]),
+    "a sum within a sum": (Eq(Sum(t * R, (t, 1, 2)), 9), [Eq(R, Sum(t, (t, 1, 2)))]),
     "a sum in a definition": (b <= R, [Eq(R, Sum(b, (t, 1, n))), n >= 1, b >= 0]),
 }
 
@@ -58,6 +61,11 @@ def test_nothing_cancels_until_it_is_defined():
     (step,) = prove(grant, [R > 0, gamma > 0]).steps
     assert r"$\gamma_{tj}$ cancels, as $\gamma_{tj} > 0$" in step
     assert r"cancels, as $\gamma_{tj} \neq 0$" in prove(grant, [R > 0, Ne(gamma, 0)]).steps[0]
+
+
+def test_a_definition_may_not_divide_by_zero_either():
+    with pytest.raises(NotProved, match=r"stuck at .*gamma.* != 0; try that in `given`"):
+        prove(Eq(q * j * gamma, j / (1 + R)), [R > 0, coin])
 
 
 def test_a_divisor_is_shown_to_be_positive():
@@ -77,6 +85,7 @@ def test_a_claim_that_sympy_finds_trivial_is_proved(sides, way):
 def test_hypotheses_of_no_use_do_no_harm():
     spare = sp.symbols("s:20", real=True)
     idle = [Eq(s, Min(K, U + i) / (1 + R)) for i, s in enumerate(spare)]
+    idle += [s >= U for s in sp.symbols("v:20", real=True)]
     idle += [Eq(b, sp.Derivative(R**2, R)), Eq(x**5 + x, 3), Eq(L, Sum(R, (t, 1, K))), y <= K]
     for claim in (1 / ((1 + R) * gamma) <= 1, (1 - 1 / K) ** K <= 1 / E):
         assert prove(claim, [*idle, *stock]).steps == prove(claim, stock).steps

@@ -3,7 +3,8 @@
 # ruff: noqa: SIM300 (T and K are symbols, not constants)
 
 import pytest
-from second_prover import prove
+import second_prover
+from literal import rebuilt
 from sympy import Derivative, Eq, Gt, Limit, Min, Rational, Sum, exp, oo, symbols
 
 from fora.proofs import NotProved
@@ -27,6 +28,13 @@ long_day = (1 - exp(-R)) / R
 ex_ante = 1 - 1 / (K - 1)
 early_chance = (rho - eps) / ((T - 1) * B)  # B is the sum of the early groups' priorities
 one_each_load = T / 2 + T * eps
+
+
+def prove(claim, given=()):
+    """The proof of the claim as sympy builds it, once it is also proved in its literal form."""
+    second_prover.prove(*rebuilt(claim, given))
+    return second_prover.prove(claim, given)
+
 
 STEPS = {
     "1.2 ex-ante value": lambda: prove(Eq(ex_ante, (K - 2) / (K - 1)), given=[K >= 2]),
@@ -139,10 +147,10 @@ def test_step_is_proved_in_a_few_lines(name):
 def test_the_power_bound_needs_x_at_most_t():
     claim = (1 - R / T) ** T <= exp(-R)
     with pytest.raises(NotProved, match="is false at") as refusal:
-        prove(claim)
+        second_prover.prove(claim)
     assert not claim.subs(refusal.value.counterexample)
 
 
 def test_theorem_6_3_fails_on_its_threshold():
     with pytest.raises(NotProved, match="is false at T = 3, epsilon = 1/6"):
-        prove(1 / T < 1 / (1 + one_each_load), given=[eps <= Rational(1, 6), T >= 3])
+        second_prover.prove(1 / T < 1 / (1 + one_each_load), given=[eps <= Rational(1, 6), T >= 3])

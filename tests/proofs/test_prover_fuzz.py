@@ -1,8 +1,20 @@
 from collections import Counter
 
 import pytest
-from claim_fuzzer import TRUE, fails_at, judge, points, relation
+from claim_fuzzer import (
+    TRUE,
+    cancelled,
+    delicate,
+    fails_at,
+    judge,
+    points,
+    relation,
+    rounding,
+    short_sum,
+)
 from second_prover import prove
+
+from fora.proofs import _algebra
 
 
 def test_no_false_claim_is_proved_and_many_true_ones_are():
@@ -12,9 +24,27 @@ def test_no_false_claim_is_proved_and_many_true_ones_are():
     assert counts["false, refused"] >= 30 and counts["not refuted, proved"] >= 25
 
 
-def test_the_fuzzer_catches_a_prover_that_ignores_strictness(monkeypatch):
-    monkeypatch.setattr("fora.proofs._domain.Domain.shows", lambda d, e, _: d.signs(e) <= {0, 1})
-    assert any(judge(seed) == "false, proved" for seed in range(120))
+@pytest.mark.parametrize(
+    "family, place, fault",
+    [
+        (rounding, "_domain.Domain.shows", lambda domain, e, _: domain.signs(e) <= {0, 1}),
+        (delicate, "_terms._sealed", lambda e: e),
+        (cancelled, "_search.Goal.defined", lambda *_, **__: []),
+        (short_sum, "_search.Goal.defined", lambda *_, **__: []),
+    ],
+    ids=["strictness", "signs of constants", "cancelled poles", "empty sums"],
+)
+def test_the_fuzzer_catches_a_prover_that_ignores(family, place, fault, monkeypatch, request):
+    request.addfinalizer(forget_the_algebra)
+    forget_the_algebra()
+    monkeypatch.setattr(f"fora.proofs.{place}", fault)
+    assert any(judge(seed, families=[family], goals=3) == "false, proved" for seed in range(120))
+
+
+def forget_the_algebra():
+    """What is cached with a fault in place must not reach another test, nor the reverse."""
+    for function in (_algebra._ratio, _algebra.fraction, _algebra.factors, _algebra.linear):
+        function.cache_clear()
 
 
 @pytest.mark.parametrize("left, way, right, given", TRUE, ids=range(len(TRUE)))

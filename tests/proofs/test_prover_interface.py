@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 import sympy as sp
+from claim_fuzzer import blindfold
 from second_prover import prove
 from sympy import Eq, Rational, Sum, exp
 
@@ -121,15 +122,15 @@ def test_what_cannot_be_read_is_refused_in_one_line(claim, options, message):
 
 
 def test_a_root_of_huge_order_is_not_multiplied_out():
-    with pytest.raises(NotProved):
-        prove(x ** Rational(1, 10**6 + 3) * 3 > y ** Rational(1, 10**6), given=[x >= 1, y <= 2 * x])
+    with blindfold(goals=10), pytest.raises(NotProved):
+        prove(3 * x ** Rational(1, 10**9 + 7) > y ** Rational(1, 10**9))
 
 
 def test_a_proof_does_not_depend_on_the_hash_seed():
     script = (
         "import sympy as s; from fora.proofs import prove; x, y = s.symbols('x y', positive=True);"
         "T = s.Symbol('T', integer=True);"
-        "print(prove((1 - x/T)**T - (1 - y/T)**T <= s.Max(y - x, 0), [x <= T, y <= T]))"
+        "print(prove((1 - x/T)**T <= s.Max(s.exp(-x), y), [x <= T, y <= T]))"
     )
     outputs = {
         subprocess.check_output(
@@ -140,10 +141,11 @@ def test_a_proof_does_not_depend_on_the_hash_seed():
     assert len(outputs) == 1 and b"derivative" in outputs.pop()
 
 
-def test_the_examples_in_the_manual_run():
+def test_the_examples_in_the_manual_run(monkeypatch):
     page = Path(__file__).parents[2] / "book" / "reference" / "prover.md"
     blocks = re.findall(r"```(python|text)\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
     printed = []
+    monkeypatch.setattr("fora.proofs.prove", prove)
     names = {"print": lambda value: printed.append(f"{value}\n")}
     for language, body in blocks:
         if language == "python":

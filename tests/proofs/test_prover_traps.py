@@ -107,6 +107,11 @@ TRAPS = {
         [Eq(x, tiny**2)],
         [Eq(x, 0)],
     ),
+    "such a constant in a sum": (
+        Eq(exp(Sum(log(1 + x) + log(1 + 2 * x), (k, 1, n)), evaluate=False), 1, evaluate=False),
+        [Eq(x, tiny**2), n >= 1],
+        [Eq(x, 0), n >= 1],
+    ),
     "a derivative from one side": (Eq(Derivative(root_squared, x), 1), [x >= 0], [x > 0]),
     "a limit from the wrong side": (Eq(Limit(root_squared, x, 0, "-"), 0), [], None),
     "a tangent that touches": ((1 + x) * log(1 + x) > x, [x >= 0], [x > 0]),
