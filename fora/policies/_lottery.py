@@ -84,7 +84,7 @@ class Search:
             if floor is None:
                 trials = trials / trials.sum(axis=1, keepdims=True)
             bounds, shares = self._add_plans(trials, floor)
-            recent = [*recent, *zip(trials, shares, strict=True)][-30:]
+            recent = [*recent, *zip(trials, shares, strict=True)][-16:]
             if bounds.min() < bound:
                 bound, centre = bounds.min(), trials[bounds.argmin()]
             gains = self._shares @ self._claims / self._pricing.stock * (floor is not None)
@@ -103,7 +103,7 @@ class Search:
             if len(centre) <= _FEW or value < before + TIE:
                 trials = self._towards(centre, duals, round_)
             else:
-                level = bound - (0.4 if self._batch == 1 else 0.2) * (bound - value)
+                level = bound - (0.15 if self._batch == 1 else 0.2) * (bound - value)
                 cuts = self._shares - (level if floor is None else floor)
                 ends = 0 if floor is None else gains - level
                 trials = self._nearby(centre, duals, cuts, cuts @ centre + ends, recent)
