@@ -49,7 +49,7 @@ def sample(
         else:
             found[str([point[x.name] for x in symbols])] = point
             complete += 1
-        if complete >= count:
+        if complete >= count or (not complete and attempt > 10 ** len(symbols)):
             break
     return sorted(found.values(), key=lambda p: sum(len(str(number)) for number in p.values()))
 

@@ -126,19 +126,18 @@ def test_a_root_of_huge_order_is_not_multiplied_out():
         prove(3 * x ** Rational(1, 10**9 + 7) > y ** Rational(1, 10**9))
 
 
-def test_a_proof_does_not_depend_on_the_hash_seed():
+def test_a_proof_does_not_depend_on_the_hash_seed(capsys):
     script = (
         "import sympy as s; from fora.proofs import prove; x, y = s.symbols('x y', positive=True);"
         "T = s.Symbol('T', integer=True);"
         "print(prove((1 - x/T)**T <= s.Max(s.exp(-x), y), [x <= T, y <= T]))"
     )
-    outputs = {
-        subprocess.check_output(
-            [sys.executable, "-c", script], env={**os.environ, "PYTHONHASHSEED": seed}
-        )
-        for seed in ("1", "2")
-    }
-    assert len(outputs) == 1 and b"derivative" in outputs.pop()
+    other = "2" if os.environ.get("PYTHONHASHSEED") == "1" else "1"
+    there = subprocess.check_output(
+        [sys.executable, "-c", script], env={**os.environ, "PYTHONHASHSEED": other}, text=True
+    )
+    exec(script, {})
+    assert there == capsys.readouterr().out and "derivative" in there
 
 
 def test_the_examples_in_the_manual_run(monkeypatch):
