@@ -15,6 +15,9 @@ parts:
       - file: book/gamma-table
   - caption: Beyond the paper
     chapters:
+      - file: book/correlated-days
+      - file: book/unknown-chances
+      - file: book/honest-requests
       - file: book/best-policy
       - file: book/case-study
   - caption: The evidence
