@@ -19,7 +19,8 @@ def _label_formulas(app: Sphinx, doctree: nodes.document) -> None:
     for formula in doctree.findall(nodes.math_block):
         for number in _TAG.findall(formula.astext()):
             if _label(document, number) not in labels:
-                formula["ids"].append(nodes.make_id(f"equation-{number}"))
+                # Sphinx writes no LaTeX anchor for a name that begins with "equation-".
+                formula["ids"].append(nodes.make_id(f"eq-{number}"))
                 labels[_label(document, number)] = document, formula["ids"][-1]
 
 

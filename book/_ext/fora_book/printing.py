@@ -6,6 +6,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util.texescape import escape
+from sphinx_exercise.nodes import exercise_enumerable_node
 
 from fora_book.folds import DRAWING, WORKING, Mark, has_class
 
@@ -26,15 +27,20 @@ def _mark_parts(app: Sphinx, doctree: nodes.document) -> None:
 def _adapt(app: Sphinx, doctree: nodes.document, document: str) -> None:
     if app.builder.format != "latex":
         return
-    _open_with_front_page(doctree)
+    front = _open_with_front_page(doctree)
     for wrapper in doctree.findall(nodes.compound):
         if "part" in wrapper:
             wrapper.insert(0, _latex(rf"\part{{{escape(wrapper['part'])}}}"))
-    for chapter in list(doctree.findall(nodes.section)):
-        if isinstance(chapter.parent, addnodes.start_of_file) or "front-page" in chapter["ids"]:
-            _list_checks(chapter)
+    pages = [page.next_node(nodes.section) for page in doctree.findall(addnodes.start_of_file)]
+    for chapter in filter(None, [front, *pages]):
+        _list_checks(chapter)
     for cell in list(doctree.findall(lambda n: has_class(n, f"tag_{WORKING}", f"tag_{DRAWING}"))):
         cell.parent.remove(cell)
+    for exercise in list(doctree.findall(exercise_enumerable_node)):  # its own anchor is misnamed
+        label = (
+            rf"\phantomsection\label{{\detokenize{{{exercise['docname']}:{exercise['label']}}}}}"
+        )
+        exercise.parent.insert(exercise.parent.index(exercise), _latex(label))
     for picture in doctree.findall(nodes.image):
         picture["scale"] = 70  # drawn for a screen
     for formula in list(doctree.findall(nodes.math_block)):
@@ -55,7 +61,7 @@ def _list_checks(chapter: nodes.Element) -> None:
             opening = _latex(rf"\begin{{foracheck}}{{{number}}}{{{label}}}")
             line = [opening, nodes.target(ids=check["ids"]), *check[0], _latex(r"\end{foracheck}")]
             listed.append(nodes.inline("", "", *line))
-        words = f"check {first}" if first == last else f"checks {first}--{last}"
+        words = f"check {first}" if first == last else f"checks {first}–{last}"
         mark.replace_self(_latex(rf"\foramark{{{label}}}{{{words}}}"))
     if listed:
         chapter += nodes.section(
@@ -63,15 +69,16 @@ def _list_checks(chapter: nodes.Element) -> None:
         )
 
 
-def _open_with_front_page(doctree: nodes.document) -> None:
+def _open_with_front_page(doctree: nodes.document) -> nodes.section | None:
     """Make the front page a chapter. Sphinx would drop its title and promote its sections."""
     front = doctree.next_node(nodes.section)
     if front is None:
-        return
+        return None
     own = [child for child in front.children if not isinstance(child, nodes.compound)]
     chapter = nodes.section("", own[0].deepcopy(), *own[1:], ids=["front-page"])
     front.children = [own[0], *(c for c in front.children if isinstance(c, nodes.compound))]
     front.insert(1, chapter)
+    return chapter
 
 
 def _fitted(formula: str) -> str:

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -13,14 +14,36 @@ from tiny_book import SAMPLE, chapter, files, fora, tiny_book
 
 from fora.companion.cli import main
 
-COUNTER = chapter("open('runs.txt', 'a', encoding='utf-8').write('ran ');")
+COUNTER = "open('runs.txt', 'a', encoding='utf-8').write('ran ');"
+CELL = "\n```{{code-cell}} ipython3\n:tags: [{}]\n\n{}\n```\n"
+STEPS = "".join(
+    [
+        chapter(f"from fora.claims import Claim; step = Claim('Steps'); {COUNTER}"),
+        "\nBy (1), not f(1), `(1)` or (77).\n",
+        CELL.format("hide-input", "scaffolding = 1"),
+        CELL.format("hide-input", "step.exact('One.', 1, '<', 2); step.exact('Two.', 1, '<', 2)"),
+        CELL.format("hide-input", "print('a table')  # drawing"),
+        CELL.format("", "step.optimum('Three.', 1, '<', 2)"),
+        "\nThe next step. See [the exercise](#ex-triple).\n",
+        CELL.format("remove-cell", "step.exact('Four.', 1, '<', 2)"),
+    ]
+)
+ATLAS = """(result-2)=
+# Atlas
+
+```{result-map}
+Theorem 4.3: {at: [1, 1], says: Twice & more}
+Result 1: {at: [2, 1], from: [Theorem 4.3], says: Unwritten}
+Result 2: {at: [2, 2], from: [Theorem 4.3, Result 1], says: Written}
+```
+"""
 ASCII = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
 HAS_TEX = bool(shutil.which("latexmk") and shutil.which("xelatex"))
 
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    root = tiny_book(tmp_path_factory.mktemp("a book"), counter=COUNTER)
+    root = tiny_book(tmp_path_factory.mktemp("a book"), steps=STEPS, atlas=ATLAS)
     result = fora("build", *["--pdf"] * HAS_TEX, cwd=root, **ASCII)
     assert (result.returncode, result.stderr) == (0, "")
     return root
@@ -47,14 +70,14 @@ def test_each_chapter_runs_once(built):
 
 
 def test_checks_are_recorded_shown_and_linked(built):
-    records = json.loads((built / "_build" / "claims.json").read_bytes())
+    records = json.loads((built / "_build" / "claims.json").read_bytes())[:2]
     assert [(r["claim"], r["kind"], r["holds"], r["chapter"]) for r in records] == [
         ("Beyond the paper", "exact", True, "sample"),
         ("Theorem 4.3", "exact", True, "sample"),
     ]
     paper, others = page(built, "scoreboard").select("table.scoreboard")
     for table, record in zip([others, paper], records, strict=True):
-        cells = table.select("tbody td")
+        cells = table.select_one("tbody tr").select("td")
         assert [cell.text for cell in cells[1:]] == ["–", "1", "–", "–"]
         assert f"book/{cells[2].a['href']}" == record["url"]
         box = page(built, "sample").find(id=record["url"].partition("#")[2])
@@ -62,9 +85,32 @@ def test_checks_are_recorded_shown_and_linked(built):
         assert box.parent.name == "details"
 
 
+def test_a_step_has_one_mark_for_its_checks_and_its_folded_code(built):
+    article = page(built, "steps").article
+    first, second = article.select("details")
+    assert first.summary.text == "3 checks: exact, optimum"
+    assert [line.text for line in first.select(".check-statement")] == ["One.", "Two.", "Three."]
+    assert "scaffolding" in first.text and "drawing" not in first.text
+    assert "drawing" in article.select_one(".tag_drawing").text
+    assert (second.summary.text, second.select(".cell")) == ("1 check: exact", [])
+
+
+def test_an_equations_number_is_a_link_on_the_site_and_text_in_a_download(built):
+    (link,) = page(built, "steps").select("article a[href*='#eq-']")
+    assert (link.text, link["href"]) == ("(1)", "sample.html#eq-1")
+    assert r"\tag{1}" in page(built, "sample").find(id="eq-1").text
+    assert b"By (1), not f(1)" in (built / "_build/html/notebooks/steps.ipynb").read_bytes()
+
+
+def test_the_map_leaves_out_a_result_that_has_no_label(built):
+    picture = page(built, "atlas").select_one(".result-map")
+    assert [box["href"] for box in picture.select("a")] == ["sample.html#theorem-4-3", "#result-2"]
+    assert len(picture.select("line")) == 1
+
+
 def test_outputs_keep_their_order_and_removed_code_stays_out(built):
     text = page(built, "sample").article.text
-    assert text.index("before pantry") < text.index("24 = 24") < text.index("after\n")
+    assert text.index("before pantry") < text.index("after\n") < text.rindex("Doubling adds")
     assert "A small café" in text and "quote(" not in text
 
 
@@ -94,7 +140,7 @@ def test_the_address_gives_every_link(copy):
     downloads = files(copy / "_build/html/notebooks")
     assert downloads["requirements.txt"].strip() == b"git+https://github.com/owner/repo"
     assert b"%pip install --quiet git+https://github.com/owner/repo" in downloads["sample.ipynb"]
-    assert "counter.ipynb" not in downloads, "a page that left the book must leave the site"
+    assert "steps.ipynb" not in downloads, "a page that left the book must leave the site"
 
 
 def test_plain_jupyter_book_gives_the_same_site(built, copy):
@@ -175,3 +221,6 @@ def test_the_pdf_holds_the_run(built):
     command = ["pdftotext", built / "_build" / "fora.pdf", "-"]
     text = " ".join(subprocess.check_output(command, encoding="utf-8").split())
     assert "The stock is 12" in text and "Doubling adds" in text and "A line up to 12" in text
+    assert re.search(r"checks 1–3 The next step.* check 4 .*The checks .*Three.*Four", text)
+    assert "scaffolding" not in text and "drawing" not in text and "??" not in text
+    assert "Twice & more" in text and "Unwritten" not in text
