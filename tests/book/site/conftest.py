@@ -16,6 +16,10 @@ from playwright.sync_api import BrowserContext, Page, sync_playwright
 STAND_INS = {}  # the source to serve at an address, in place of the file there
 VISITS = count()
 SUB_PATH = "/courses/fair-allocation/"
+# MathJax's unseen copy of each formula, for screen readers, is a quarter of a chapter's load. It is
+# made only for an address that ends in ?spoken.
+TERSE = """if (location.host) localStorage["MathJax-Menu-Settings"] =
+    JSON.stringify({ assistiveMml: location.search === "?spoken" })"""
 QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -60,6 +64,7 @@ class Reader:
     errors: list = field(default_factory=list)
 
     def __post_init__(self):
+        self.context.add_init_script(TERSE)
         self.context.on("request", self.watch)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", self.hear)

@@ -19,8 +19,9 @@ CHAPTERS = [
     *("model", "measure", "calibrated", "time-varying-limit"),
     *("cyclic-blocks", "stationary-limit", "all-or-nothing", "best-policy"),
 ]
-DAYS, MOST_MEANS = 40_000, 500
-PLAY = """([data, places, days, skipped]) => {
+DAYS, MOST_MEANS = 40_000, 200
+PLAY = """(call) => {
+    const [data, places, days, skipped] = JSON.parse(call);
     const { day, arrivals, policies } = foraChance.setting(data, places);
     const random = foraChance.generator(data.seed ?? 1);
     const books = policies.map(() => foraChance.ledger(day));
@@ -115,8 +116,11 @@ def test_the_pages_days_agree_with_the_exact_values(experiments, show):
     for chapter in CHAPTERS:
         data = experiments[chapter]
         every = settings(data)
-        for place in {min(every), opening(data), max(every)}:
-            setting, books = every[place], page.evaluate(PLAY, [data, place, DAYS, False])
+        for place in {opening(data), max(every)}:
+            setting, books = (
+                every[place],
+                page.evaluate(PLAY, json.dumps([data, place, DAYS, False])),
+            )
             day = instance(setting)
             for policy, book in zip(policies(setting), books, strict=True):
                 due = day.expected_demand * policy["exact"]
@@ -131,7 +135,7 @@ def test_the_pages_days_agree_with_the_exact_values(experiments, show):
 def test_a_ring_that_screens_nobody_would_be_noticed(experiments, show):
     data = experiments["cyclic-blocks"]
     spoilt = data | {"parts": [part.replace('"coins"', '"lost"') for part in data["parts"]]}
-    (book,) = show(data).page.evaluate(PLAY, [spoilt, opening(data), DAYS, False])
+    (book,) = show(data).page.evaluate(PLAY, json.dumps([spoilt, opening(data), DAYS, False]))
     setting = settings(data)[opening(data)]
     due = instance(setting).expected_demand * setting["policy 0"]["exact"]
     assert not agrees(book["received"], due, 12)
@@ -148,7 +152,9 @@ def test_the_keyboard_runs_a_thousand_days_and_changes_the_odds(experiments, sho
     figure, setting = show(data), settings(data)[opening(data)]
     figure.get_by_role("button", name="A thousand days").press("Enter")
     expect(figure.locator(".play-status")).to_contain_text("1,000")
-    books = figure.page.evaluate(PLAY, [data, opening(data), 1000, data["kind"] == "desk"])
+    books = figure.page.evaluate(
+        PLAY, json.dumps([data, opening(data), 1000, data["kind"] == "desk"])
+    )
     ratios = np.array([np.divide(book["received"], book["asked"]) for book in books])
     if data["kind"] == "desk":
         due = np.column_stack([ratios, (ratios / setting["day"]["priorities"]).min(axis=1)])

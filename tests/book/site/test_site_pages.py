@@ -4,7 +4,7 @@ import functools
 import re
 from base64 import b64encode
 from collections import defaultdict
-from html.parser import HTMLParser
+from html import unescape
 from io import BytesIO
 from pathlib import Path
 from urllib.parse import unquote, urljoin, urlsplit
@@ -67,7 +67,7 @@ def audit(reader, path, window=PHONE, source=None):
     return faults | {"outside": list(reader.outside), "errors": list(reader.errors)}
 
 
-@pytest.mark.parametrize("path", [*PAGES, "search.html"])
+@pytest.mark.parametrize("path", [PAGES[0], f"{PAGES[1]}?spoken", *PAGES[2:], "search.html"])
 def test_a_page_reads_well_on_a_phone(reader, path):
     assert {count: found for count, found in audit(reader, path).items() if found} == {}
 
@@ -106,21 +106,13 @@ def test_the_audit_notices_each_planted_fault(reader, site):
     assert "folds are in view" in faults["folds"]
 
 
-class Links(HTMLParser):
-    def __init__(self, file):
-        super().__init__()
-        self.found = defaultdict(set)
-        self.feed(file.read_text(encoding="utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        for name, value in attributes:
-            self.found[name].add(value)
-
-
 @functools.cache
 def values(file):
-    """For each attribute in a page, such as id or href, the values it takes."""
-    return Links(file).found
+    """For the attributes id and href, the values that each takes in a page."""
+    found = defaultdict(set)
+    for name, value in re.findall(r'\s(id|href)="([^"]*)"', file.read_text(encoding="utf-8")):
+        found[name].add(unescape(value))
+    return found
 
 
 @pytest.mark.parametrize("path", PAGES)
@@ -139,9 +131,12 @@ def test_links_and_anchors_resolve_inside_the_site(site, path):
 
 
 def test_each_mention_of_an_equation_leads_to_its_formula(site):
-    pages = {
-        path: BeautifulSoup((site / path).read_bytes(), "html.parser").article for path in PAGES
+    # Highlighted code is most of a page's markup, and none of its prose.
+    sources = {path: (site / path).read_text(encoding="utf-8") for path in PAGES}
+    prose = {
+        path: re.sub(r"(?s)^.*?<article|<pre>.*?</pre>", "", text) for path, text in sources.items()
     }
+    pages = {path: BeautifulSoup(text, "html.parser") for path, text in prose.items()}
     tagged = {
         (path, formula.get("id"), number)
         for path, page in pages.items()
@@ -182,12 +177,10 @@ def test_the_dark_theme_darkens_a_figure_and_keeps_a_policys_hue(reader):
     page = reader.open("book/model.html")
     page.emulate_media(color_scheme="dark")
     page.wait_for_selector("html[data-theme=dark]", state="attached")
-    swatches = plots.figure(height=1)[0]
-    swatches.clear()
+    swatches, ax = plots.figure(height=1)
+    ax.set_axis_off()
     colours = {name: colour for name, colour in plots.COLOURS.items() if name != "Optimal"}
-    swatches.add_axes((0, 0, 1, 1)).imshow(
-        [[to_rgb(c) for c in ["white", *colours.values()]]], aspect="auto"
-    )
+    ax.imshow([[to_rgb(c) for c in ["white", *colours.values()]]], aspect="auto")
     picture = b64encode(swatches._repr_mimebundle_()[0]["image/png"]).decode()
     image = page.locator("figure:not(.playing) img").first
     image.evaluate(

@@ -14,10 +14,6 @@ KINDS = ["ring", "guarantees", "stock-law"]
 AUDIT = (Path(__file__).parent / "audit.js").read_text(encoding="utf-8")
 
 
-def data_of(figure):
-    return figure._repr_mimebundle_()[1]["fora"]["play"]
-
-
 def drawn(figure):
     return [panel.inner_html() for panel in figure.locator("svg[role=img]").all()]
 
@@ -35,7 +31,7 @@ def test_every_slider_changes_both_panels_and_the_words(show, kind):
         "ring": lambda: interactive.ring(day, 62),
         "stock-law": lambda: interactive.stock_law(day),
     }
-    figure = show(data_of(stills.get(kind, interactive.guarantees)()))
+    figure = show(stills.get(kind, interactive.guarantees)().play)
     status = figure.locator("[aria-live=polite]")
     sliders = figure.get_by_role("slider").all()
     assert sliders
@@ -63,7 +59,7 @@ def test_without_javascript_the_still_pictures_stand(new_reader, played):
 
 def test_the_ring_draws_the_traced_day(show):
     policy = fora.CyclicBlocks(fora.examples.pantry(load=2, steady=True))
-    data = data_of(interactive.ring(policy, seed=3))
+    data = interactive.ring(policy, seed=3).play
     figure = show(data)
     figure.get_by_role("slider").press("Home")
     expect(figure.get_by_role("button", name="Back")).to_be_disabled()
@@ -85,7 +81,7 @@ def test_the_ring_draws_the_traced_day(show):
 
 
 def test_the_guarantees_read_out_the_papers_formulas(show):
-    figure = show(data_of(interactive.guarantees()))
+    figure = show(interactive.guarantees().play)
     load, slots = (figure.get_by_role("slider", name=name) for name in ("Load", "Slots"))
     load.press("End")
     slots.press("ArrowRight")
@@ -97,7 +93,7 @@ def test_the_guarantees_read_out_the_papers_formulas(show):
 
 
 def test_play_runs_to_closing_time_and_the_share_never_moves(show):
-    figure = show(data_of(interactive.stock_law(fora.Calibrated(fora.examples.tiny()))))
+    figure = show(interactive.stock_law(fora.Calibrated(fora.examples.tiny())).play)
     share = f"{1 / (1 + float(fora.examples.tiny().load)):.3f}"
     figure.get_by_role("slider").press("Home")
     assert readout(figure) == [[share, "1.000", share]] * 3
@@ -111,7 +107,7 @@ def test_play_runs_to_closing_time_and_the_share_never_moves(show):
 def test_a_groups_name_stays_text(show):
     name = r"<b>Tea & $\cake$</b></script> \(x\) " + "long" * 20
     day = fora.Instance.stationary(stock=3, slots=2, arrivals=[[1.0]], groups=[name])
-    figure = show(data_of(interactive.ring(fora.CyclicBlocks(day), seed=1)), mathjax=True)
+    figure = show(interactive.ring(fora.CyclicBlocks(day), seed=1).play, mathjax=True)
     assert figure.page.evaluate("MathJax.version")
     assert figure.locator("tbody th").inner_text() == name
     assert name in figure.locator(".play-status").inner_text()
@@ -133,7 +129,7 @@ def test_other_days_fit_a_phone(reader, show, day):
         interactive.ring(fora.CyclicBlocks(day), seed=1),
         interactive.stock_law(fora.Calibrated(day)),
     ):
-        figure = show(data_of(still))
+        figure = show(still._repr_mimebundle_()[1]["fora"]["play"])
         figure.get_by_role("slider").press("End")
         figure.page.evaluate(AUDIT)
         assert figure.page.evaluate("audit.overflow()") == reader.errors == []
