@@ -118,7 +118,7 @@ def gather(sheets: list[Sheet], chosen: Chosen, every_sheet: bool, notes: Notes)
     """Each sheet has a header of its own. If every sheet was asked for, some may not be logs."""
     cells, joined = Cells(), len(sheets) > 1
     for sheet in sheets:
-        if not (head := list(itertools.islice(sheet.rows, _HEAD))):
+        if len(head := list(itertools.islice(sheet.rows, _HEAD))) < 1 + joined:
             continue
         columns = Columns([row for _, row in head], chosen, sheet.hidden_columns)
         is_log, doubts = columns.roles["time"] and columns.roles["group"], columns.notes

@@ -71,7 +71,7 @@ def read_clock(text: str) -> tuple[int, str]:
         text = re.sub(r"^(\d\d?)(\d\d)(\d\d)$", r"\1:\2:\3", text)
         text = re.sub(r"^\d\d?[.,]\d$", r"\g<0>0", text)  # a spreadsheet keeps 9.10 as 9.1
         text = re.sub(r"(?<!\d)(\d\d?)[.,]?(\d\d)(?!\d)", r"\1:\2", text)
-    rest, clock, zone = split_time(re.sub(r"^\d\d?(?= ?([-–—]|to|h$|Uhr))", r"\g<0>:00", text))
+    rest, clock, zone = split_time(re.sub(r"^\d\d?(?= ?([-–—]|to|h?$|Uhr))", r"\g<0>:00", text))
     return (clock, zone) if _NO_DATE.fullmatch(rest) else (NO_CLOCK, "")
 
 

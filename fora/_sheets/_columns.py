@@ -21,6 +21,7 @@ _TELLING = {
     "group": "category type site partner customer client department region groupe",
     "size": "amount count demand many anzahl",
 }
+_IDS = {"id", "no", "ref", "zip", "code", "phone", "age"}
 _VAGUE = {"units", "size"}  # these may describe the pack, and not the request
 _ASKED = {"asked", "requested", "ordered", "needed", "wanted", "solicitada", "bestellt", "demandee"}
 
@@ -87,6 +88,7 @@ class Columns:
         if not place:
             question += ", or give --one-each if a row is one unit" * (role == "size")
             suited = [c for c in self._free if self._holds(c) == role]
+            suited = [c for c in suited if role != "size" or not _IDS & {*words(self.names[c])}]
             place = sorted(suited, key=lambda c: role != "time" and len({*self._values(c)}))[:1]
         guess = "+".join(tidied(self.names[c]) for c in place) or "COLUMN"
         flags = [f"--{role}", guess] if place or role != "size" else ["--one-each"]

@@ -55,11 +55,13 @@ def read_dates(
         elif month and (lengths := sorted(map(len, numbers)))[1:] in ([2], [4]) and lengths[0] < 3:
             day, year = map(int, sorted(numbers, key=lambda number: len(number) == 4))
             days[text] = _day(year, month, day)
-            if lengths == [2, 2] and text[0].isdigit():
+            if lengths[1] == 2 and text[:2].isdigit():
                 named[text] = day, month, year
 
     other = {text: _day(*parts) for text, parts in named.items()}
-    if day_first is None and _is_tighter(other, {text: days[text] for text in named}, 4):
+    years = len({year for *_, year in named.values()})
+    regular = 3 * years <= len(named) and years < 25  # such as the first of each month, for years
+    if day_first is None and not regular and _is_tighter(other, {t: days[t] for t in named}, 4):
         days |= other
         notes.warn(
             f"dates such as {quoted(next(iter(named)))} were read with the year first, since they "

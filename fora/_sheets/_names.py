@@ -18,12 +18,14 @@ _PLACEHOLDER = re.compile(
 )
 _DOUBTFUL = {"na", "nan", "nil", "0", "tbd", "tbc", "unknown", "missing", "blank", "not recorded"}
 _TOTAL = """total totals subtotal subtotals totaux totales totale totali totaal subtotaal totalt sum
-    summe zwischensumme gesamt gesamtsumme tagessumme insgesamt ergebnis gesamtergebnis somme suma
-    soma summa razem celkem yhteensä összesen toplam σύνολο итого итог всего 合計 合计 总计
+    summe zwischensumme gesamt gesamtsumme tagessumme insgesamt ergebnis gesamtergebnis somme
+    razem celkem yhteensä összesen toplam σύνολο итого итог всего 合計 合计 总计
     總計 小計 小计 합계 소계"""
-_TOTALS = set(words(_TOTAL))
+_ALSO_NAMES = {"soma", "suma", "summa", "all", "alle", "todos"}  # only arithmetic can tell
+_TOTALS = _ALSO_NAMES | set(words(_TOTAL))
 _QUALIFIERS = """grand sub sous running day daily week weekly month monthly year yearly annual all
-    overall for of the de del du do dia jour mes mois general geral generale ytd общий"""
+    overall for of the de del du do dia jour mes mois general geral generale ytd общий units items
+    quantity qty requests requested orders ordered delivered distributed"""
 
 
 def is_placeholder(name: str) -> bool:
@@ -38,7 +40,7 @@ def totals_labels(names: Sequence[str]) -> Array:
     """Which names say 'total', alone or with another group's name. 'Total Care Clinic' does not."""
     spare = _TOTALS | set(words(_QUALIFIERS))
     rests = [tuple(word for word in words(name) if word not in spare) for name in names]
-    totals = list(map(mentions_total, names))
+    totals = [bool(_TOTALS.intersection(words(name)) - _ALSO_NAMES) for name in names]
     known = {(), *(rest for rest, total in zip(rests, totals, strict=True) if not total)}
     return np.array([total and rest in known for rest, total in zip(rests, totals, strict=True)])
 
@@ -49,6 +51,7 @@ def hidden_totals(
     """Which of these rows, in the file's order, show by arithmetic that they are totals.
 
     A group is suspect if each of its rows is the sum of its day, or of the rows since its last.
+    It is left out if that happens twice and its name mentions a total.
     """
     found = np.zeros(len(code), dtype=bool)
     _, day = np.unique(day, return_inverse=True)
@@ -61,9 +64,9 @@ def hidden_totals(
         ]
         # A sum of one row is no evidence, since two groups may well ask for the same.
         proof = max(np.sum(count > 2) * np.all(sums == 2 * size[rows]) for sums, count in ways)
-        if proof and mentions_total(names[k]):
-            found[rows] = True
-        elif proof > 1:
+        evidence = min(proof, 2) + mentions_total(names[k])
+        found[rows] = evidence == 3
+        if evidence == 2:
             notes.warn(
                 f"each row of {quoted(names[k])} is the sum of the rows beside it: if those are "
                 "totals, call them 'Total'"
@@ -83,6 +86,6 @@ def number_groups(spellings: Sequence[str], codes: Array, notes: Notes) -> tuple
 
     number = {key: i for i, key in enumerate(sorted(uses))}
     groups = [commonest(uses[key]) for key in number]
-    if doubtful := [name for name in groups if folded(name) in _DOUBTFUL or mentions_total(name)]:
+    if doubtful := [name for name in groups if folded(name) in _DOUBTFUL]:
         notes.warn(f"{listed(doubtful)} counted as a group: if it is not one, empty its cells")
     return groups, np.array([number.get(folded(spelling), -1) for spelling in spellings])[codes]

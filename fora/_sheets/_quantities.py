@@ -13,11 +13,13 @@ MAX_QUANTITY = 10**12  # so that the sum of every row fits in 64 bits
 
 def _pattern(mark: str, separator: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{separator} '’]\d{{3}})+|[1-9]\d?(?:[{separator}]\d\d)+,\d{{3}}"
-    return re.compile(rf"[+-]?(?:{grouped}|\d+)(?:[{mark}]\d*)?(?:[eE][+-]?\d{{1,3}})?")
+    decimals = rf"(?:[{mark}]\d*)?"
+    return re.compile(rf"[+-]?(?:(?:{grouped}){decimals}|\d+{decimals}(?:[eE][+-]?\d{{1,3}})?)")
 
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_WITH_UNIT = re.compile(r"(\d[\d.,'’\s]*?)\s?([^\W\d_]{1,20}(?:\.|\(e?s\))?)")
+_WITH_UNIT = re.compile(r"(\d[\d.,'’\s]*?)\s?([^\W\d_][^\d+%?]{0,30})")
+_STEM = re.compile(r"\B[sen]+\b|\(\w+\)|\.")
 
 
 def read_quantities(
@@ -39,10 +41,11 @@ def read_quantities(
             for v in values
         ]
     before, after = (sum(way(v) * n for v, n in used) for way in (float, _rounded))
-    notes.warn(
-        f"the quantity in {counted(fractions, 'row')} was rounded to whole units, which takes the "
-        f"total from {before:,.10g} to {after:,}; for finer steps, write it in a smaller unit"
-    )
+    change = f"takes the total from {before:,.10g} to {after:,}"
+    remedy = "write the quantities and the stock in a smaller unit"
+    if abs(after - before) > max(1, before / 20):
+        notes.ask(f"rounding to whole units {change}: {remedy}")
+    notes.warn(f"{counted(fractions, 'row')} rounded to whole units, which {change}; or {remedy}")
     return [value if isinstance(value, str) else _rounded(value) for value in values]
 
 
@@ -65,7 +68,7 @@ def _without_unit(cells: list[str], rows: Sequence[int], notes: Notes) -> list[s
     if units.total() <= bare:
         return cells
     # Singular and plural are one unit: box and boxes, caja and cajas, Kiste and Kisten.
-    kinds = {folded(unit).rstrip("sen.()"): unit for unit, _ in reversed(units.most_common())}
+    kinds = {_STEM.sub("", folded(unit)): unit for unit, _ in reversed(units.most_common())}
     if len(kinds) > 1:
         notes.ask(f"the quantities mix the units {listed(kinds.values(), 5)}: convert them to one")
     notes.warn(f"quantities were counted in {listed(kinds.values())}, and so is the stock")

@@ -156,13 +156,13 @@ def _doubt_strays(cells: Cells, day: Array, rows: Array, notes: Notes) -> None:
     days = np.unique(day[rows])
     gaps = np.diff(days)
     low, middle, high = np.quantile(day[rows], [0.25, 0.5, 0.75], method="lower")
-    usual = np.median(np.sort(gaps)[:-1]) if len(gaps) > 1 else 1
+    usual = np.median(np.sort(gaps)[:-1]) if len(gaps) > 1 else np.inf
     run = np.append(0, gaps > max(30, 10 * usual, min(high - low, gaps.sum() / 2))).cumsum()
     first, last = days[run == run[days.searchsorted(middle)]][[0, -1]]
     if len(strays := rows[(day[rows] < first) | (day[rows] > last)]):
         since, until = np.array([first, last]).astype("datetime64[D]")
         notes.warn(
-            f"dates far from the rest stretch the log from {last - first + 1:,} days to "
+            f"dates far from the rest stretch the log from {counted(last - first + 1, 'day')} to "
             f"{gaps.sum() + 1:,}, on {_places(cells, strays)}: is a date wrong? Correct them, or "
             f"leave them out with --from {since} --to {until}"
         )

@@ -135,5 +135,5 @@ def frame_sheet(frame: Any, convert_zones: bool) -> Sheet:
 def _text(value: object) -> str:
     if isinstance(value, float):
         # A fourth decimal keeps the number 1.125 from being taken for 1,125.
-        return re.sub(r"^(\d+\.\d{3})$", r"\g<1>0", str(value).removesuffix(".0"))
+        return re.sub(r"^([1-9]\d*\.\d{3})$", r"\g<1>0", str(value).removesuffix(".0"))
     return "" if value is None else str(value).strip()

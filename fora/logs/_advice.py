@@ -197,14 +197,14 @@ def _ceiling(baseline: Replay, episodes: Episodes) -> str:
 def stock_for(target: float, episodes: Episodes, priorities: Array, stock: int) -> int:
     """A stock with which first come reaches this fairness, when one less does not.
 
-    The search goes up or down from the present stock. As ever, the stock caps the requests.
+    A larger stock raises the cap on requests. A smaller one may not look fair by lowering it.
     """
     first = episodes.episode.searchsorted(episodes.episode)
 
-    def reaches(stock: int) -> bool:
-        size = np.minimum(episodes.size, stock)
+    def reaches(units: int) -> bool:
+        size = np.minimum(episodes.size, max(units, stock))
         before = size.cumsum() - size
-        granted = np.clip(stock - (before - before[first]), 0, size)
+        granted = np.clip(units - (before - before[first]), 0, size)
         received, asked = (np.bincount(episodes.group, x, len(priorities)) for x in (granted, size))
         return least_share(ratio(received, asked) / priorities) >= target - DUST
 

@@ -18,7 +18,7 @@ from fora.logs._report import Comparison
 from fora.logs._summary import InLots, fit, priority_weights
 
 # With many groups, most of Optimal's time would go on a gap that no log can resolve.
-_FEW, _ROUGH = 8, 1e-4
+_FEW, _ROUGH = 8, 1e-3
 
 
 def compare(
@@ -85,9 +85,12 @@ def compare(
         warnings.simplefilter("always", RuntimeWarning)
         rough = len(log.groups) > _FEW or isinstance(day, InLots)
         optimal = fora.Optimal._within(day, _ROUGH) if rough else fora.Optimal(day)
-    policies = fora.FirstCome(day), fora.Calibrated(day), fora.CyclicBlocks(day), optimal
-    model = {policy.name: fora.evaluate(policy) for policy in policies}
-    replayed = {policy.name: replay_episodes(policy, tested, seed) for policy in policies}
+    best = fora.evaluate(optimal)  # first, since it needs most memory
+    others = (
+        fora.evaluate(kind(day)) for kind in (fora.FirstCome, fora.Calibrated, fora.CyclicBlocks)
+    )
+    model = {exact.policy.name: exact for exact in [*others, best]}
+    replayed = {name: replay_episodes(exact.policy, tested, seed) for name, exact in model.items()}
     card = Card(optimal, fitted, pack).replay(tested, seed)
 
     uncapped = asked.in_packs(pack, most // pack).between(asked.count - tested.count, asked.count)

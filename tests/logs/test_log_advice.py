@@ -151,6 +151,10 @@ def test_the_ceiling_and_the_stock_needed(log_of, seed):
     assert best - 5e-4 <= stated <= best + 0.02
 
 
+def test_a_smaller_stock_is_not_made_to_look_fair_by_its_cap(log_of):
+    assert logs.compare(log_of([(at(d, 9), "A", 20) for d in range(3)]), 50).stock_needed == 18
+
+
 def test_a_log_that_is_mostly_unusable_is_not_trusted(log_of):
     rows = [(at(day, 9), "A", "some" if day % 3 else 2) for day in range(30)]
     assert logs.compare(log_of(rows), 5).recommendation.startswith("Mend the log first: 20 of 30")

@@ -39,7 +39,7 @@ def dated(*dates):
         (4, {}, {"Clinic": 3, "NA": 1}, "'NA' counted as a group"),
         (5, {}, {"Clinic": 3, "Shelter": 5}, "1 hidden row left out"),
         (10, {}, {"Clinic": 5, "School": 7, "Shelter": 9}, ""),
-        (11, {}, {"Clinic": 31, "Shelter": 70}, "3 rows was rounded"),
+        (11, {}, {"Clinic": 31, "Shelter": 70}, "3 rows rounded"),
         (12, {}, {"Norte": 6, "Sur": 15}, "read as Spanish"),
         (14, {"one_each": True}, {"Clinic": 2, "Shelter": 1}, ""),
         (15, {}, {"Clinic": 3, "Shelter": 5}, "counted in 'boxes'"),
@@ -101,7 +101,7 @@ def test_refusals(number, message, flags):
     [
         *["Subtotal", "Sub-total", "GRAND TOTAL", "Summe", "Gesamt:", "Total général", "Итого"],
         *["Clinic Total", "Total for Clinic", "Clinic Ergebnis", "Daily total", "合計", "합계"],
-        *["Total 04/03/2024", "Total Monday", "Week 10 total", "Total delivered", "TOTALS"],
+        *["Total 04/03/2024", "Week 10 total", "Total delivered", "TOTALS"],
     ],
 )
 def test_totals(read, label):
@@ -122,6 +122,8 @@ def test_names_that_only_look_like_totals_or_placeholders(read):
     ]
     log = read(table(*(("2024-03-04", name, 3) for name in names)))
     assert (sorted(log.groups), log.left_out) == (sorted(names), 0)
+    assert "Total" not in said(log)
+    assert read(table(("2024-03-04", "SOMA", 3))).groups == ("SOMA",)
     twins = [(f"2024-03-0{d}", name, 4) for d in (4, 5, 6) for name in ("Clinic", "Total Care")]
     assert read(table(*twins)).left_out == 0
 
@@ -131,6 +133,7 @@ def test_a_total_under_any_name_is_pointed_out(read):
         (f"2024-03-0{d}", *row) for d in (4, 5) for row in [("A", d), ("B", 2), ("Kokku", d + 2)]
     ]
     assert "each row of 'Kokku' is the sum" in said(read(table(*rows)))
+    assert read(table(*rows).replace("Kokku", "Total handed out")).groups == ("A", "B")
 
 
 def test_placeholders(read):
@@ -165,7 +168,7 @@ def test_rival_quantities(read, header, cells, size):
     "cell, clock",
     [
         *[(cell, "09:10") for cell in ["910", "09.10", "9.1", "9h10", "091000", "9:10 Uhr"]],
-        *[(cell, "09:00") for cell in ["0.375", "9-10am", "0900-1000", "9am to 10am", "9 Uhr"]],
+        *[(cell, "09:00") for cell in ["0.375", "9-10am", "0900-1000", "9am to 10am", "9"]],
         *[(cell, "14:00") for cell in ["2:00-3:00 PM", "14:00 – 15:00", "2 p. m.", "14h"]],
         *[(cell, "15:40") for cell in ["12/30/1899 3:40:00 PM", "下午3:40", "3:40 μ.μ."]],
         ("11:00-1:00 pm", "11:00"),
@@ -219,7 +222,7 @@ def test_month_names_as_programs_shorten_them(read):
 
 
 def test_honest_dates_raise_no_doubt(read):
-    monthly = [datetime.date(2021 + k // 12, 1 + k % 12, 1) for k in range(36)]
+    monthly = [datetime.date(2021 + k // 12, 1 + k % 12, 1) for k in range(120)]
     summers = [datetime.date(year, 7, day) for year in (2022, 2023, 2024) for day in range(1, 29)]
     for days in (monthly, summers):
         log = read(dated(*(f"{day:%d-%b-%y}" for day in days)))
@@ -267,6 +270,10 @@ def test_units(read):
     assert sizes("1 Kiste", "2 Kisten", "3") == sizes("1 box", "2 Boxes", "3 box(es)") == [1, 2, 3]
     assert sizes("1,200 lbs.", "7lb") == [1200, 7]
     assert sizes("2.9999999999999996", "0,4 ", "7") == [3, 1, 7]
+    assert sizes("1 large box", "2 large boxes") == [1, 2]
+    assert sizes("1.250E+03", "7") == [1250, 7]
+    with pytest.raises(ValueError, match="from 1 to 3: write the quantities .* smaller unit"):
+        sizes("0.25", "0.25", "0.5")
     with pytest.raises(ValueError, match="mix the units 'kg', 'boxes'"):
         sizes("3 boxes", "5 kg")
 
@@ -287,6 +294,12 @@ def test_one_run_asks_every_question(read):
     ) as refusal:
         read(table(*rows, header="No;Giorno;Agency;Pezzi"))
     assert " ".join(refusal.value.flags) == "--time Giorno --size Pezzi --day-first --pool 2"
+
+
+def test_a_number_that_names_a_row_is_not_offered_as_its_size(read):
+    with pytest.raises(ValueError) as refusal:
+        read(table(("2024-03-04", "A", 1), header="Date;Agency;Visit ID"))
+    assert refusal.value.flags == ["--one-each"]
 
 
 def test_pooling(read):

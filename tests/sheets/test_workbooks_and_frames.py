@@ -63,7 +63,7 @@ def test_a_merged_name_repeats_and_a_merged_quantity_does_not(read, tmp_path):
 def test_joined_sheets_have_their_own_headers(read):
     april = [["April"], HEADER[::-1], [5, "a", DAY], ["x", "A", DAY]]
     book = workbook(
-        Notes=[["Read me"]], March=[HEADER, [DAY, "A", 3]], April=april, Sums=[["A", 8]]
+        Notes=[["Read"], ["me"]], March=[HEADER, [DAY, "A", 3]], April=april, Sums=[["A", 8]] * 2
     )
     log = read(book, sheet="*")
     assert log.demand == {"A": 8}
