@@ -148,7 +148,7 @@ def _by_hand(advised: str, card: Replay, baseline: Replay, held_out: int) -> str
     how = f"{advised} draws lots, which takes a computer. By hand,"
     if card.fairness < baseline.fairness + _WORTHWHILE:
         return f"{how} the card above replays at only {card.fairness:.3f}: no gain on first come."
-    tuned = " on the requests to which it was tuned" * (not held_out)
+    tuned = " on the requests from which it was made" * (not held_out)
     return (
         f"{how} follow the card above (--card saves it). The card itself replays at a fairness of "
         f"{card.fairness:.3f}{tuned}."

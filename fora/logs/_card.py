@@ -21,7 +21,8 @@ _BANDS = {  # the seconds in a column of the card, and the columns' names
     "week": (DAY, _WEEKDAYS),
     "month": (7 * DAY, ["Days 1-7", "8-14", "15-21", "22-end"]),
 }
-_WORK = 4_000_000  # requests replayed in tuning, each step of the replay counting as 200 more
+_ENOUGH = 50  # requests in each group; with fewer, tuning would fit their luck
+_WORK = 2_000_000  # requests replayed in tuning, each step of the replay counting as 200 more
 
 
 class Card(Tabular, Policy):
@@ -42,8 +43,9 @@ class Card(Tabular, Policy):
         to_come = (demand[::-1].cumsum()[::-1] - demand / 2)[:, None] / demand.sum()
         claims = np.bincount(episodes.group, episodes.size, len(day.groups)) * day.priorities
         rounds = np.clip(_WORK // (len(episodes.size) + 200 * episodes.requests().max()), 2, 60)
+        enough = np.unique(episodes.group, return_counts=True)[1].min() >= _ENOUGH
         best = -1.0, levels
-        for step in np.geomspace(0.5, 0.05, rounds):
+        for step in np.geomspace(0.5, 0.05, rounds if enough else 1):
             self.levels = np.rint(levels.round(6)).astype(np.int64)
             received = play(self, episodes, 1, generator(0)).sum(axis=(0, 1))
             shares, even = ratio(received, claims), min(received.sum() / claims.sum(), 1)

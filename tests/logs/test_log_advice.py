@@ -112,6 +112,14 @@ def test_advice_to_ration_comes_with_the_card(log_of):
     assert unseen.card.policy.rows() == result.card.policy.rows()
 
 
+def test_a_card_is_tuned_only_on_enough_requests(log_of):
+    for count, tuned in [(100, False), (300, True)]:
+        result = logs.compare(log_of(random_rows(7, count, count // 5)), 20, priorities={"C": 0.3})
+        optimal = result.model["Optimal"].policy
+        mean = np.tensordot(optimal.lottery, optimal.hold_back, 1).reshape(6, -1, 3).mean(axis=1)
+        assert (abs(result.card.policy.levels - mean).max() > 0.51) == tuned
+
+
 def test_a_rare_group_that_sets_the_fairness_is_named_first():
     path = HABITS / "24-one-request-sets-zero.csv"
     first = logs.compare(path, 10).recommendation.splitlines()[0]
