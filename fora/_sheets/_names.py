@@ -64,7 +64,7 @@ def hidden_totals(
         ]
         # A sum of one row is no evidence, since two groups may well ask for the same.
         proof = max(np.sum(count > 2) * np.all(sums == 2 * size[rows]) for sums, count in ways)
-        evidence = min(proof, 2) + mentions_total(names[k])
+        evidence = min(int(proof), 2) + mentions_total(names[k])
         found[rows] = evidence == 3
         if evidence == 2:
             notes.warn(

@@ -17,8 +17,7 @@ from fora.logs._replay import replay_episodes
 from fora.logs._report import Comparison
 from fora.logs._summary import InLots, fit, priority_weights
 
-# With many groups, most of Optimal's time would go on a gap that no log can resolve.
-_FEW, _ROUGH = 8, 1e-3
+_ROUGH = 1e-3  # a gap that no log can resolve, and that a large Optimal is slow to close
 
 
 def compare(
@@ -83,7 +82,7 @@ def compare(
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)
-        rough = len(log.groups) > _FEW or isinstance(day, InLots)
+        rough = len(log.groups) > 8 or stock // pack > 1000 or isinstance(day, InLots)
         optimal = fora.Optimal._within(day, _ROUGH) if rough else fora.Optimal(day)
     best = fora.evaluate(optimal)  # first, since it needs most memory
     others = (
