@@ -1,9 +1,9 @@
 """Hand out and grade one assignment for a class of 30, through the command line."""
 
+import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "companion" / "classroom"))
@@ -15,10 +15,11 @@ PARTIAL_FILLS = "def calibrate_whole(day, promise):\n    return calibrate(day, p
 
 
 def timed(*arguments):
-    start = time.perf_counter()
+    """The CPU seconds of a command and its kernels."""
+    start = sum(os.times()[2:4])
     command = [sys.executable, "-m", "fora", *map(str, arguments)]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-    return time.perf_counter() - start
+    return sum(os.times()[2:4]) - start
 
 
 def main():

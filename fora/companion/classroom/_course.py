@@ -4,90 +4,104 @@ import contextlib
 import copy
 import glob
 import hashlib
+import io
 import json
 import logging
-import tempfile
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import count
 from pathlib import Path
 from typing import Any
 
+from nbformat import NotebookNode
 from nbgrader.api import Gradebook
 from nbgrader.converters import NbGraderException
 from nbgrader.coursedir import CourseDirectory
-from nbgrader.utils import rmtree
 from sqlalchemy.exc import DatabaseError
 from traitlets.config import Config, PyFileConfigLoader
 
-from fora._sheets import write_atomically
-from fora.companion.classroom.settings import configure
+from fora._sheets import read_rows, write_atomically
+from fora.companion.classroom._sources import give_own_numbers, stored
 
-VERSION = 1
+VERSION = 2
 RECORD = "fora-course.json"
 CONFIG = "nbgrader_config.py"
+SHEET = "grades.csv"
 
 
 class Course:
-    """A course folder and its record.
+    """A course folder and its record, which is saved on closing."""
 
-    `roster` maps ids to names. `written` and `graded` hold digests, to tell what has changed.
-    `sheet` holds the points, comment and automatic score of each row written to grades.csv.
-    """
-
-    def __init__(self, root: Path) -> None:
-        self.root = root.resolve()
+    def __init__(self, root: Path | str) -> None:
+        self.root = Path(root).resolve()
         if glob.escape(str(self.root)[len(self.root.drive) :]) not in str(self.root):
             raise ValueError(f"nbgrader cannot use {self.root}, whose path holds [, * or ?")
         if self.root.exists() and not self.root.is_dir():
             raise NotADirectoryError(f"{root} is a file, not a folder")
-        record = _read_record(self.root / RECORD)
-        self.roster: dict[str, str] = record.get("roster", {})
-        self.written: dict[str, str] = record.get("written", {})
-        self.graded: dict[str, str] = record.get("graded", {})
-        self.sheet: dict[str, list[Any]] = record.get("sheet", {})
+        part = _read_record(self.root / RECORD).get
+        self.roster: dict[str, str] = part("roster", {})  # each student's name
+        self.ids: dict[str, list[str]] = part("ids", {})  # and all their ids
+        self.export: dict[str, Any] = part("export", {})  # the last roster's rows, and whose
+        self.columns: dict[str, str] = part("columns", {})  # an assignment's heading there
+        self.sheet: dict[str, list[Any]] = part("sheet", {})  # points, comment, automatic score
+        self.comments: dict[str, str] = part("comments", {})  # those that nbgrader cannot hold
+        # Digests, to tell what has changed: of files, sources, inputs, and the work marked.
+        self.written: dict[str, str] = part("written", {})
+        self.vetted: dict[str, str] = part("vetted", {})
+        self.graded: dict[str, str] = part("graded", {})
+        self.marked: dict[str, str] = part("marked", {})
         self._gradebook: Gradebook | None = None
 
     def save(self) -> None:
-        parts = {name: getattr(self, name) for name in ["roster", "written", "graded", "sheet"]}
+        parts = {name: part for name, part in vars(self).items() if type(part) is dict}
         text = json.dumps({"version": VERSION, **parts}, indent=1)
         write_atomically(self.root / RECORD, text.encode("utf-8"))
 
-    def close(self) -> None:
+    def close(self, save: bool = True) -> None:
         if self._gradebook is not None:
             self._gradebook.close()
-        if self.root.is_dir():
+        if save and self.written:
             self.save()
+
+    def is_edited(self, name: str) -> bool:
+        path = self.root / name
+        return path.exists() and digest(path.read_bytes()) != self.written.get(name)
 
     def place(self, name: str, content: bytes) -> None:
         """Write a generated file, unless someone has edited the one that is there."""
         path = self.root / name
-        present = digest(path.read_bytes()) if path.exists() else None
-        if present in (None, self.written.get(name), digest(content)):
-            if present != digest(content):
-                write(path, content)
-            self.written[name] = digest(content)
+        if path.exists() and path.read_bytes() == content or not self.is_edited(name):
+            self.replace(name, content)
         elif self.written.get(name) != digest(content):
             print(f"Kept your edited {name}. Delete it to get the new version.")
 
     def replace(self, name: str, content: bytes) -> None:
         """Write a file that must be current. If someone has edited it, theirs is kept aside."""
         path = self.root / name
-        old = path.read_bytes() if path.exists() else content
-        if old != content and digest(old) != self.written.get(name):
+        old = path.read_bytes() if path.exists() else None
+        if old and old != content and self.is_edited(name):
             copies = (f"edited/{Path(name).with_suffix('')}-{n}{path.suffix}" for n in count(1))
             kept = next(name for name in copies if not (self.root / name).exists())
             write(self.root / kept, old)
             print(f"The edited {name} is kept as {kept}.")
-        write(path, content)
+        if old != content:
+            write(path, content)
         self.written[name] = digest(content)
 
     def assignments(self) -> list[str]:
         folders = sorted(self.root.glob("source/*/"))
         return [f.name for f in folders if (f / f"{f.name}.ipynb").is_file()]
 
+    def inputs(self, name: str) -> list[bytes]:
+        """The files that decide how an assignment is released and graded."""
+        paths = [*files_in(self.root / "source" / name), *self.root.glob(CONFIG)]
+        return [path.read_bytes() for path in paths]
+
     @cached_property
     def config(self) -> Config:
+        from fora.companion.classroom.settings import configure  # whose steps open the course
+
         config = Config()
         configure(config, self.root / CONFIG)
         if (self.root / CONFIG).exists():
@@ -109,34 +123,34 @@ class Course:
         except DatabaseError as error:
             raise OSError(f"cannot use the gradebook of {self.root}: {error.orig}") from error
 
-    @contextlib.contextmanager
-    def scratch(self) -> Iterator[Path]:
-        """A passing folder inside the course, where nbgrader can be pointed by name."""
-        folder = Path(tempfile.mkdtemp(prefix=".scratch-", dir=self.root))
-        try:
-            yield folder
-        finally:
-            rmtree(str(folder))
-
     def run(self, converter: type, **folders: str) -> None:
         """Run one step of nbgrader. It reports failures in its log, so the cause is read there."""
-        config, errors = copy.deepcopy(self.config), _Errors()
+        config, errors = copy.deepcopy(self.config), io.StringIO()
         config.CourseDirectory.update(folders)
         log = logging.Logger("nbgrader", logging.ERROR)
-        log.addHandler(errors)
+        log.addHandler(logging.StreamHandler(errors))
         try:
             converter(CourseDirectory(config=config), config=config, log=log, force=True).start()
         except NbGraderException as error:
-            raise ValueError(errors.cause or str(error).split("\n")[0]) from error
+            cause = re.findall(r"(?m)^Traceback.*\n(?:\s.*\n)*(.*)", errors.getvalue())
+            raise ValueError(cause[-1][:300] if cause else str(error).split("\n")[0]) from error
 
 
-class _Errors(logging.Handler):
-    cause = ""
+def handout(root: Path, student: str, assignment: str, notebook: str | None = None) -> NotebookNode:
+    """The notebook as this student was meant to receive it."""
+    result = stored(root / "release", assignment, notebook)
+    if (root / "handouts" / student).is_dir():
+        give_own_numbers(result, student)
+    return result
 
-    def emit(self, record: logging.LogRecord) -> None:
-        lines = record.getMessage().split("\n")
-        if lines[0].startswith("Traceback"):
-            self.cause = next((s for s in lines[1:] if s[:1].strip()), "")[:300]
+
+def files_in(folder: Path) -> list[Path]:
+    paths = sorted(path for path in folder.rglob("*") if path.is_file())
+    return [path for path in paths if not is_hidden(path.relative_to(folder).parts)]
+
+
+def is_hidden(parts: Iterable[str]) -> bool:
+    return any(part.startswith((".", "__pycache__", "__MACOSX")) for part in parts)
 
 
 def digest(*parts: bytes) -> str:
@@ -164,4 +178,14 @@ def _read_record(path: Path) -> dict[str, Any]:
         )
     if not all(isinstance(part, dict) for name, part in record.items() if name != "version"):
         raise ValueError(damaged)
-    return record
+    return record | _added_by_version_2(path.parent) if record["version"] == 1 else record
+
+
+def _added_by_version_2(root: Path) -> dict[str, dict[str, str]]:
+    """What the class already has counts as vetted, and a mark due for another look stays so."""
+    rows = [cells for _, cells in read_rows(root / SHEET)] if (root / SHEET).exists() else []
+    again = [cells for cells in rows if "marked by hand, then handed in again" in cells]
+    return {
+        "vetted": {p.stem: digest(p.read_bytes()) for p in root.glob("source/*/*.ipynb")},
+        "marked": {"/".join([cells[0], *cells[2:4]]): "" for cells in again},
+    }

@@ -6,20 +6,20 @@ import signal
 import subprocess
 import threading
 import time
-from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
-import nbformat
 import psutil
 from jupyter_client.kernelspec import KernelSpecManager
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
-from nbgrader.preprocessors import Execute
+from nbformat.v4 import new_code_cell, new_notebook, new_output
+from nbgrader.preprocessors import Execute, NbGraderPreprocessor
 from nbgrader.utils import is_grade
 from traitlets import Integer
 
-from fora.companion.classroom._restore import notes_of
-from fora.companion.classroom._sources import label
+from fora.companion.classroom._separate import program
+from fora.companion.classroom._sources import label, notes_of, stored
 
 _GRACE = 2  # seconds for a cell to heed an interrupt
 _MAX_STOPS = 8
@@ -35,52 +35,63 @@ class BoundedExecute(Execute):
     megabytes = Integer(2000, help="The most memory that a notebook may use.").tag(config=True)
 
     def preprocess(self, nb: NotebookNode, resources: Any) -> tuple[NotebookNode, Any]:
+        names, root = resources["nbgrader"], Path(self.config.CourseDirectory.root)
+        self.examine(nb, stored(root / "source", names["assignment"], names["notebook"]), resources)
+        return nb, resources
+
+    def examine(self, nb: NotebookNode, source: NotebookNode, resources: Any) -> None:
+        """Fill in the outputs of `nb`, which answers the assignment `source`."""
+        steps = program(nb, source)
+        run = new_notebook(cells=[new_code_cell(code) for _, code in steps], metadata=nb.metadata)
         self._stopped: dict[int, str] = {}
         self._finished: dict[int, list[NotebookNode]] = {}
-        self.shutdown_kernel, self.record_timing, self.store_widget_state = (
-            "immediate",
-            False,
-            False,
-        )
+        self.shutdown_kernel, self.store_widget_state = "immediate", False
+        # The clock is left to `_watch`, whose thread a flood of output cannot hold up.
+        self.timeout_func = lambda cell: None
         while True:
             self._current: int | None = None
             try:
-                nb, resources = super().preprocess(nb, resources)
+                super().preprocess(run, resources)
                 break
             except (DeadKernelError, CellTimeoutError):
                 if self._current is None:
                     raise
                 self._stopped.setdefault(self._current, "crashed Python, or told it to exit")
-        for index, cell in enumerate(nb.cells):
+        nb.metadata = run.metadata
+        for index, (cell, _) in enumerate(steps):
+            if cell is None:
+                continue
+            why = self._stopped.get(index, f"was not run, since {_MAX_STOPS} others were stopped")
+            why, cell.outputs = f"This cell {why}.", self._finished.get(index, [])
             if index in self._stopped:
-                name = repr(label(cell) or cell.source.strip().split("\n")[0][:40])
-                notes_of(nb).append(f"The cell {name} {self._stopped[index]}.")
-                _fail(cell, f"This cell {self._stopped[index]}.")
-            elif index in self._finished:
-                cell.outputs = self._finished[index]
-            elif cell.cell_type == "code" and cell.source.strip():
-                _fail(cell, f"This cell was not run, since {_MAX_STOPS} others had to be stopped.")
-        return nb, resources
+                name = label(cell) or cell.source.strip().split("\n")[0][:40]
+                notes_of(nb).append(f"The cell {name!r} {self._stopped[index]}.")
+            if index in self._stopped or index not in self._finished:
+                cell.outputs = [new_output("error", ename="Stopped", evalue=why, traceback=[why])]
 
     def preprocess_cell(self, cell: NotebookNode, resources: Any, index: int) -> Any:
-        if cell.cell_type != "code" or index in self._stopped or len(self._stopped) >= _MAX_STOPS:
+        if index in self._stopped or len(self._stopped) >= _MAX_STOPS:
             return cell, resources
-        self._current, self._printed = index, 0
-        with self._watched(index):
+        self._current, self._printed, done = index, 0, threading.Event()
+        watcher = threading.Thread(target=self._watch, args=(self.km.provisioner.pid, index, done))
+        watcher.start()
+        try:
             super().preprocess_cell(cell, resources, index)
-        if is_grade(cell):
-            for output in cell.outputs:
-                if output.get("name") == "stderr":  # nbgrader would take a warning for a failure
-                    output.name = "stdout"
+        finally:
+            done.set()
+            watcher.join()
         self._finished[index] = cell.outputs
         return cell, resources
 
     def on_cell_executed(self, **kwargs: Any) -> None:
         super().on_cell_executed(**kwargs)
-        # exit() ends the kernel a moment later, which would be blamed on the next cell.
-        payloads = kwargs["execute_reply"]["content"].get("payload", [])
-        if any(payload.get("source") == "ask_exit" for payload in payloads):
-            raise DeadKernelError("exit")
+        for payload in kwargs["execute_reply"]["content"].get("payload", []):
+            if payload.get("source") == "fora":
+                earned = {"text/plain": str(payload["points"])}
+                kwargs["cell"].outputs.append(new_output("execute_result", earned))
+            # exit() ends the kernel a moment later, which would be blamed on the next cell.
+            if payload.get("source") == "ask_exit":
+                raise DeadKernelError("exit")
 
     def output(self, outs: list[NotebookNode], msg: dict[str, Any], *where: Any) -> Any:
         if msg["msg_type"] in ("stream", "display_data"):
@@ -99,24 +110,10 @@ class BoundedExecute(Execute):
         # The kernel repeats on its own streams whatever a student's subprocess prints.
         super().start_new_kernel(stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **kwargs)
 
-    def _get_timeout(self, cell: NotebookNode | None) -> None:
-        """Leave the clock to `_watch`, whose thread a flood of output cannot hold up."""
-
-    @contextlib.contextmanager
-    def _watched(self, index: int) -> Iterator[None]:
-        done = threading.Event()
-        watcher = threading.Thread(target=self._watch, args=(self.km.provisioner.pid, index, done))
-        watcher.start()
-        try:
-            yield
-        finally:
-            done.set()
-            watcher.join()
-
     def _watch(self, pid: int, index: int, done: threading.Event) -> None:
         seconds = self.timeout if self.timeout and self.timeout > 0 else float("inf")
         deadline = time.monotonic() + seconds
-        while not done.wait(0.05):
+        while not done.wait(0.1):
             with contextlib.suppress(psutil.Error):
                 kernel = psutil.Process(pid)
                 family = [kernel, *kernel.children(recursive=True)]
@@ -134,5 +131,11 @@ class BoundedExecute(Execute):
                     return
 
 
-def _fail(cell: NotebookNode, why: str) -> None:
-    cell.outputs = [nbformat.v4.new_output("error", ename="Stopped", evalue=why, traceback=[why])]
+class ForgiveWarnings(NbGraderPreprocessor):
+    """nbgrader fails a test that writes to stderr, as a student's warning does."""
+
+    def preprocess_cell(self, cell: NotebookNode, resources: Any, index: int) -> Any:
+        for output in cell.get("outputs", []) if is_grade(cell) else []:
+            if output.get("name") == "stderr":
+                output.name = "stdout"
+        return cell, resources

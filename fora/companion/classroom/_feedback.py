@@ -11,12 +11,11 @@ from typing import Any
 import jinja2
 from nbconvert.exporters import Exporter
 from nbformat import NotebookNode
-from nbgrader.api import Gradebook
 from nbgrader.utils import is_grade, is_solution
 
-from fora.companion.classroom._restore import handout, notes_of
+from fora.companion.classroom._course import Course
 from fora.companion.classroom._results import Result, error_of, read_result
-from fora.companion.classroom._sources import label
+from fora.companion.classroom._sources import label, stored
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -29,19 +28,15 @@ _TEMPLATES = jinja2.Environment(
 class FeedbackPage(Exporter):
     """The same page, for `nbgrader generate_feedback`."""
 
-    def _file_extension_default(self) -> str:
-        return ".html"
+    file_extension = ".html"
 
     def from_notebook_node(self, nb: NotebookNode, resources: Any = None, **kwargs: Any) -> Any:
-        resources = self._init_resources(resources)
-        names = resources["nbgrader"]
-        student, assignment = names["student"], names["assignment"]
-        original = handout(Path(self.config.CourseDirectory.root), student, names)
-        with Gradebook(names["db_url"]) as gradebook:
-            result = read_result(
-                gradebook, student, assignment, original, nb, notes_of(nb), names["notebook"]
-            )
-        return feedback_page(result, original, nb), resources
+        nb, resources = super().from_notebook_node(nb, resources, **kwargs)
+        names, course = resources["nbgrader"], Course(self.config.CourseDirectory.root)
+        name, notebook = names["assignment"], names["notebook"]
+        result = read_result(course, names["student"], name, nb, [], notebook)
+        course.close(save=False)
+        return feedback_page(result, stored(course.root / "release", name, notebook), nb), resources
 
 
 def feedback_page(result: Result, original: NotebookNode, graded: NotebookNode | None) -> str:

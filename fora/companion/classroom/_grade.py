@@ -2,224 +2,188 @@
 
 import contextlib
 import secrets
+from collections.abc import Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-import nbformat
 from nbformat import NotebookNode
+from nbformat.v4 import new_notebook
 from nbgrader.api import MissingEntry
 from nbgrader.converters import Autograde
-from nbgrader.utils import is_locked, parse_utc
+from nbgrader.preprocessors import AssignLatePenalties
+from nbgrader.utils import is_locked
 
-from fora.companion.classroom._assign import files_in, refresh, settings_of
-from fora.companion.classroom._course import RECORD, Course, digest, write
+from fora.companion.classroom._assign import hand_out, vet
+from fora.companion.classroom._choose import STAMP, Submission, choose
+from fora.companion.classroom._collect import collect
+from fora.companion.classroom._course import RECORD, SHEET, Course, digest, handout, write
 from fora.companion.classroom._feedback import feedback_page
-from fora.companion.classroom._restore import handout, notes_of
+from fora.companion.classroom._mark_sheet import take_marks, write_sheets
 from fora.companion.classroom._results import Result, read_result
 from fora.companion.classroom._roster import fault_of_id
-from fora.companion.classroom._sheet import SHEET, take_marks, write_sheets
-from fora.companion.classroom._sources import as_bytes, label
-from fora.companion.classroom._submissions import (
-    MAX_MEGABYTES,
-    Submission,
-    files_of,
-    find_submissions,
-)
+from fora.companion.classroom._sources import SILENT, as_bytes, label, stored
+from fora.companion.classroom._upload import UPLOAD, choose_columns, write_upload
 
-# nbgrader's exchange puts these beside a notebook.
-_STAMP, _SECRET = "timestamp.txt", "submission_secret.txt"
+_SECRET = "submission_secret.txt"  # from nbgrader's exchange
 
 
-def grade(root: Path, force: bool = False) -> None:
+def grade(root: Path, force: bool = False, columns: Sequence[str] = ()) -> None:
     course = Course(root)
     if not (course.root / RECORD).exists():
         raise ValueError(f"{root} is not a course: make it one with fora assign")
-    try:
+    with contextlib.closing(course):
+        choose_columns(course, columns)
         take_marks(course)
-        refresh(course)
+        hand_out(course, vet(course))
         names, handed_in = _gather(course)
         # An assignment that nobody has handed in has not been set yet.
         started = {name for found in handed_in.values() for name in found}
         with course.gradebook() as gradebook:
             started |= {a.name for a in gradebook.assignments if a.submissions}
-        started &= set(course.assignments())
-        if not started:
-            raise ValueError(f"nothing to grade: put notebooks in {root / 'submitted' / 'ID'}")
+        if not (started := started & set(course.assignments())):
+            raise ValueError(f"nothing to grade: put a zip or folders in {root / 'submitted'}")
         outcomes = {}
         for name in sorted(started):
             print(f"{name}:")
             for student in names:
-                nothing = Submission(notes=["Nothing was handed in: the notebook is missing."])
+                nothing = Submission(["Nothing was handed in: the notebook is missing."])
                 found = handed_in.get(student, {}).get(name, nothing)
-                outcomes[student, name] = _autograde(course, student, name, found, force)
-                _report(_result(course, student, name, *outcomes[student, name])[0])
+                outcomes[student, name] = found, _autograde(course, student, name, found, force)
+                _report(_result(course, student, name, *outcomes[student, name]))
         take_marks(course)  # again, for any that were saved while the notebooks ran
         results = [_publish(course, *key, *outcome) for key, outcome in outcomes.items()]
         write_sheets(course, results, names)
-    finally:
-        course.close()
-    print(f"Wrote {root / SHEET}, {root / 'totals.csv'} and the pages in {root / 'feedback'}.")
+        if course.export:
+            write_upload(course, results)
+    sheets = f"{SHEET}, totals.csv{f', {UPLOAD}' * bool(course.export)}"
+    print(f"Wrote {sheets} and the pages in feedback/, all in {course.root}.")
+    if course.roster and not course.export:
+        print(f"To get {UPLOAD}, give the course system's export to fora assign --roster.")
     if waiting := sum(result.waiting for result in results):
         print(
-            f"{waiting} written answer(s) are waiting for a mark: type the points into {SHEET} "
-            "and run this again."
+            f"{waiting} written answer(s) are waiting for a mark, and count as 0 so far: type the "
+            f"points into {SHEET} and run this again."
         )
 
 
 def _gather(course: Course) -> tuple[dict[str, str], dict[str, dict[str, Submission]]]:
     """Everyone's name, and what they handed in."""
-    originals = {name: _handout(course, ".", name) for name in course.assignments()}
-    names, handed_in = dict(course.roster), {}
-    for folder in sorted(course.root.glob("submitted/[!.]*")):
-        student = folder.name
-        if not folder.is_dir():
-            print(f"Skipped submitted/{student}: move it into a folder named by the student's id.")
-        elif fault := fault_of_id(student):
-            print(f"Skipped a folder of submitted/: {fault}.")
-        elif found := find_submissions(folder, originals):
-            handed_in[student] = found
-            if course.roster and student not in course.roster:
-                print(f"submitted/{student} is not on the roster; it is graded all the same.")
-        elif files := files_of(folder):
-            print(f"Skipped submitted/{student}: {files[0].name!r} is no assignment's notebook.")
+    originals = {name: stored(course.root / "release", name) for name in course.assignments()}
     with course.gradebook() as gradebook:
-        known = {s.id: s for s in gradebook.students}
-        for student in sorted(handed_in.keys() | {k for k, s in known.items() if s.submissions}):
-            entry = known.get(student)
-            parts = [entry.first_name, entry.last_name] if entry else []
-            names.setdefault(student, " ".join(filter(None, parts)))
-    return {student: name for student, name in names.items() if not fault_of_id(student)}, handed_in
+        known = [s for s in gradebook.students if not fault_of_id(s.id)]
+        called = {s.id: " ".join(filter(None, [s.first_name, s.last_name])) for s in known}
+        graded = {s.id: called[s.id] for s in known if s.submissions and s.id not in course.roster}
+    names = course.roster | graded
+    handed_in = {s: choose(s, files, originals) for s, files in collect(course, names).items()}
+    newcomers = {s: called.get(s, "") for s in handed_in if handed_in[s] and s not in names}
+    return names | newcomers, handed_in
 
 
 def _autograde(
     course: Course, student: str, name: str, found: Submission, force: bool
-) -> tuple[bool, list[str]]:
-    """Whether there is a graded notebook, and the notes on what was handed in."""
-    key, notes = f"{student}/{name}", list(found.notes)
+) -> NotebookNode | None:
+    """The graded notebook, if there is one. It is run only if something has changed."""
+    key, graded = f"{student}/{name}", _review(course, student, name)
+    last = course.graded.pop(key, None)
     if found.notebook is not None:
-        files = _attachments(course.root / "submitted" / key, notes)
-        files[f"{name}.ipynb"] = as_bytes(found.notebook)
-        inputs = digest(
-            *(cell.source.encode() for cell in found.notebook.cells),
-            *(content for path, content in files.items() if path != f"{name}.ipynb"),
-            *files_in(course.root / "source" / name).values(),
-            as_bytes(_handout(course, student, name)),
-            settings_of(course),
-        )
-        before = _graded(course, student, name)
-        if not force and before and course.graded.get(key) == inputs:
-            return True, notes
-        course.graded.pop(key, None)
+        inputs = [cell.source.encode() for cell in found.notebook.cells] + course.inputs(name)
+        inputs += [*found.beside.values(), as_bytes(handout(course.root, student, name))]
         try:
-            _run(course, student, name, files, before)
+            # The result is in the digest too, since nbgrader may have graded another copy.
+            if force or not graded or last != digest(*inputs, as_bytes(graded)):
+                files = found.beside | {f"{name}.ipynb": as_bytes(found.notebook)}
+                _run(course, student, name, files)
+                graded = _review(course, student, name)
+            if graded is None:
+                raise ValueError("its settings leave this student out")
+            course.graded[key] = digest(*inputs, as_bytes(graded))
+            if course.graded[key] != last:
+                course.save()
+            return graded
         except ValueError as error:
-            notes.append(f"nbgrader could not grade this notebook: {error}")
-        else:
-            course.graded[key] = inputs
-            course.save()
-            return True, notes
-    course.graded.pop(key, None)
+            found.notes.append(f"nbgrader could not grade this notebook: {error}")
     # Points follow what is in submitted/ now. Marks given by hand stay.
     with course.gradebook() as gradebook, contextlib.suppress(MissingEntry):
         for entry in gradebook.find_submission_notebook(name, name, student).grades:
             entry.auto_score = 0
             entry.needs_manual_grade &= entry.manual_score is not None
         gradebook.db.commit()
-    return False, notes
+    return None
 
 
-def _run(
-    course: Course, student: str, name: str, files: dict[str, bytes], before: NotebookNode | None
-) -> None:
-    settled = []
+def _run(course: Course, student: str, name: str, files: dict[str, bytes]) -> None:
     with course.gradebook() as gradebook, contextlib.suppress(MissingEntry):
-        grades = gradebook.find_submission_notebook(name, name, student).grades
-        settled = [g.name for g in grades if not (g.manual_score is None or g.needs_manual_grade)]
-    with course.scratch() as scratch:
+        gradebook.find_submission(name, student).timestamp = None  # it was an earlier copy's
+        gradebook.db.commit()
+    with TemporaryDirectory(prefix=".scratch-", dir=course.root) as folder:
+        scratch = Path(folder)
         for path, content in files.items():
-            write(scratch / student / name / path, content)
+            with contextlib.suppress(OSError):  # a name from a zip that this disk cannot hold
+                write(scratch / student / name / path, content)
         course.run(
             Autograde, assignment_id=name, student_id=student, submitted_directory=scratch.name
         )
-    # nbgrader flags every manual mark for another look, even if the student changed nothing.
-    after = _graded(course, student, name)
-    with course.gradebook() as gradebook:
-        for task in settled:
-            if _work_for(task, before) == _work_for(task, after):
-                gradebook.find_grade(task, name, name, student).needs_manual_grade = False
-        gradebook.db.commit()
 
 
-def _work_for(task: str, notebook: NotebookNode | None) -> list[str]:
-    """What a mark was given for: a written answer, or else all the student's code."""
-    cells = [cell for cell in notebook.cells if not is_locked(cell)] if notebook else []
-    written = [cell.source for cell in cells if label(cell) == task]
-    return written or [cell.source for cell in cells if cell.cell_type == "code"]
-
-
-def _attachments(folder: Path, notes: list[str]) -> dict[str, bytes]:
-    """The files that came with a notebook, such as a module that it imports."""
-    files, room = {}, MAX_MEGABYTES * 10**6
-    for path in files_of(folder):
-        if ".ipynb" not in path.name.lower():
-            try:
-                if path.stat().st_size > room:
-                    raise ValueError
-                content = path.read_bytes()
-                if path.name == _STAMP:
-                    parse_utc(content.decode("utf-8").strip())
-            except (ValueError, OverflowError, OSError):
-                notes.append(f"{path.name} is too large or cannot be read, and was left out.")
-            else:
-                files[path.relative_to(folder).as_posix()] = content
-                room -= len(content)
-    return files
-
-
-def _graded(course: Course, student: str, name: str) -> NotebookNode | None:
-    """The graded notebook, if both it and its entry in the gradebook are there."""
+def _review(course: Course, student: str, name: str) -> NotebookNode | None:
+    """The graded notebook. nbgrader flags every mark at a run: unflag those whose work stands."""
     with course.gradebook() as gradebook:
         try:
-            gradebook.find_submission(name, student)
-            return nbformat.read(_graded_path(course, student, name), as_version=4)
+            grades = gradebook.find_submission_notebook(name, name, student).grades
+            notebook = stored(course.root / "autograded" / student, name)
         except (MissingEntry, ValueError, OSError):
             return None
+        cells = [cell for cell in notebook.cells if not is_locked(cell)]
+        for grade in grades:
+            # A mark is for a written answer, or else for all the student's code.
+            work = [cell.source for cell in cells if label(cell) == grade.name]
+            work = work or [cell.source for cell in cells if cell.cell_type == "code"]
+            key, now = f"{student}/{name}/{grade.name}", digest(" ".join(work).encode())
+            if grade.manual_score is None or not grade.needs_manual_grade:
+                course.marked[key] = now
+            elif course.marked.setdefault(key, now) == now:
+                grade.needs_manual_grade = False
+        gradebook.db.commit()
+    return notebook
 
 
 def _result(
-    course: Course, student: str, name: str, ran: bool, notes: list[str]
-) -> tuple[Result, NotebookNode, NotebookNode | None]:
-    original = _handout(course, student, name)
-    graded = _graded(course, student, name) if ran else None
-    notes = notes + (notes_of(graded) if graded else [])
-    with course.gradebook() as gradebook:
-        return read_result(gradebook, student, name, original, graded, notes), original, graded
+    course: Course, student: str, name: str, found: Submission, graded: NotebookNode | None
+) -> Result:
+    # A penalty follows the due date and the marks, which change without a new run.
+    with course.gradebook() as gradebook, contextlib.suppress(MissingEntry):
+        entry = gradebook.find_submission(name, student)
+        if entry.total_seconds_late or entry.late_submission_penalty:
+            names = {"student": student, "assignment": name, "notebook": name}
+            resources = {"nbgrader": names | {"db_url": gradebook.engine.url}}
+            step = AssignLatePenalties(config=course.config, log=SILENT)
+            step.preprocess(new_notebook(), resources)
+    return read_result(course, student, name, graded, found.notes)
 
 
-def _publish(course: Course, student: str, name: str, ran: bool, notes: list[str]) -> Result:
-    result, original, graded = _result(course, student, name, ran, notes)
-    folder = f"feedback/{student}/{name}"
-    page = feedback_page(result, original, graded)
+def _publish(
+    course: Course, student: str, name: str, found: Submission, graded: NotebookNode | None
+) -> Result:
+    result, folder = _result(course, student, name, found, graded), f"feedback/{student}/{name}"
+    page = feedback_page(result, stored(course.root / "release", name), graded)
     course.replace(f"{folder}/{name}.html", page.encode("utf-8", "replace"))
     # `nbgrader release_feedback` stops at a page without these, even if no notebook came.
     if any(course.root.glob(f"submitted/*/{name}/{_SECRET}")):
-        theirs = {path.name: path for path in files_of(course.root / "submitted" / student / name)}
-        for file, otherwise in {_STAMP: b"", _SECRET: secrets.token_hex().encode()}.items():
-            content = theirs[file].read_bytes() if file in theirs else otherwise
-            write(course.root / folder / file, content)
+        for file, otherwise in {STAMP: b"", _SECRET: secrets.token_hex().encode()}.items():
+            theirs = course.root / "submitted" / student / name / file
+            plain_file = theirs.is_file() and not theirs.is_symlink()
+            write(course.root / folder / file, theirs.read_bytes() if plain_file else otherwise)
     return result
 
 
 def _report(result: Result) -> None:
     waiting = f", {result.waiting} waiting for a mark" if result.waiting else ""
     print(f"  {result.student}: {result.points:g} of {result.out_of:g}{waiting}", flush=True)
-    again = [task.name for task in result.tasks if task.status.endswith("again")]
-    for note in result.notes + [f"Handed in again since you marked {task!r}." for task in again]:
+    notes = list(result.notes)
+    for task in result.tasks:
+        if task.status.endswith("again"):
+            notes.append(f"Handed in again since you marked {task.name!r}.")
+        if (task.points or 0) > task.out_of:
+            notes.append(f"Warning: {task.name!r} has {task.points:g} points of {task.out_of:g}.")
+    for note in notes:
         print("    " + "".join(c if c.isprintable() else "?" for c in note), flush=True)
-
-
-def _handout(course: Course, student: str, name: str) -> NotebookNode:
-    return handout(course.root, student, {"assignment": name, "notebook": name})
-
-
-def _graded_path(course: Course, student: str, name: str) -> Path:
-    return course.root / "autograded" / student / name / f"{name}.ipynb"

@@ -6,101 +6,152 @@ student's code and answers, in their order, among the assignment's own tests.
 """
 
 import copy
-import itertools
+import re
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-import nbformat
 from nbformat import NotebookNode
-from nbgrader.preprocessors import NbGraderPreprocessor
-from nbgrader.utils import is_grade, is_solution
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from nbgrader.preprocessors import OverwriteCells
+from nbgrader.utils import is_grade, is_locked, is_solution
 
-from fora.companion.classroom._sources import give_own_numbers, label
+from fora.companion.classroom._course import handout
+from fora.companion.classroom._sources import give_own_numbers, label, notes_of
 
 
-class Restore(NbGraderPreprocessor):
+class Restore(OverwriteCells):
     def preprocess(self, nb: NotebookNode, resources: Any) -> tuple[NotebookNode, Any]:
-        names = resources["nbgrader"]
-        root = Path(self.config.CourseDirectory.root)
-        return restore(nb, handout(root, names["student"], names)), resources
-
-
-class OwnNumbers(NbGraderPreprocessor):
-    """Set the student's seed, after nbgrader has put back the common one."""
-
-    def preprocess(self, nb: NotebookNode, resources: Any) -> tuple[NotebookNode, Any]:
-        student = resources["nbgrader"]["student"]
-        if _has_own_numbers(Path(self.config.CourseDirectory.root), student):
-            give_own_numbers(nb, student)
+        names, root = resources["nbgrader"], Path(self.config.CourseDirectory.root)
+        original = handout(root, names["student"], names["assignment"], names["notebook"])
+        nb, resources = super().preprocess(restore(nb, original), resources)
+        if (root / "handouts" / names["student"]).is_dir():  # nbgrader put back the common seed
+            give_own_numbers(nb, names["student"])
         return nb, resources
 
 
-def handout(root: Path, student: str, names: dict[str, str]) -> NotebookNode:
-    """The notebook as this student was meant to receive it."""
-    path = root / "release" / names["assignment"] / f"{names['notebook']}.ipynb"
-    notebook = nbformat.read(path, as_version=4)
-    if _has_own_numbers(root, student):
-        give_own_numbers(notebook, student)
-    return notebook
-
-
-def notes_of(notebook: NotebookNode) -> list[str]:
-    """What was wrong with a submission, for the report and the feedback page."""
-    return notebook.metadata.setdefault("fora", {}).setdefault("notes", [])
-
-
 def restore(submitted: NotebookNode, original: NotebookNode) -> NotebookNode:
-    result = nbformat.v4.new_notebook(metadata=copy.deepcopy(original.metadata))
-    notes = notes_of(result)
-    wanted = {name: cell for cell in original.cells if (name := label(cell))}
-    names = [_recognise(cell, wanted) for cell in submitted.cells]
-    cells: list[NotebookNode | None] = [_plain(cell) for cell in submitted.cells]
-    overwritten = []
-    for name, model in wanted.items():
-        copies = [k for k, found in enumerate(names) if found == name]
-        if not copies:
+    result = new_notebook(metadata=copy.deepcopy(original.metadata))
+    notes, theirs, models = notes_of(result), submitted.cells, original.cells
+    origins = _origins(theirs, models)
+    cells = [
+        [(new_code_cell if c.cell_type == "code" else new_markdown_cell)(c.source)] for c in theirs
+    ]
+    strays, overwritten = _strays(theirs, models, origins), []
+    for index, model in enumerate(models):
+        copies = [k for k, origin in enumerate(origins) if origin == index]
+        if not (name := label(model)) or not (copies or index in strays):
             continue
-        edited = [k for k in copies if not _same(submitted.cells[k], model)]
-        intact = [k for k in copies if k not in edited]
+        edited = [k for k in copies if theirs[k].source.split() != model.source.split()]
+        dropped = [k for k in copies if k not in edited]
         if len(copies) > 1:
             notes.append(f"The cell {name!r} was copied; it counts once.")
         restored = copy.deepcopy(model)
-        if is_solution(model):
-            place = (edited or intact)[-1]
-            # Code copies all run, in order. A written answer is read as one.
-            parts = edited if is_grade(model) and edited else [place]
-            if edited:
-                restored.source = "\n\n".join(submitted.cells[k].source for k in parts)
-            if model.cell_type == "markdown" and "attachments" in submitted.cells[place]:
-                restored.attachments = submitted.cells[place].attachments
-            intact += parts
+        if is_grade(model) and is_solution(model):
+            parts = {k: theirs[k].source for k in edited} | strays.get(index, {})
+            place = max(copies or parts)
+            restored.source = "\n\n".join(parts[k] for k in sorted(parts)) or model.source
+            for k in parts:
+                if model.cell_type == "markdown" and "attachments" in theirs[k]:
+                    restored.setdefault("attachments", {}).update(theirs[k].attachments)
+            if copies and index in strays:
+                notes.append(f"Text beside the cell {name!r} was taken as part of that answer.")
+            dropped += [k for k in parts if k in edited or theirs[k].cell_type != "code"]
+        elif is_solution(model):
+            place = (edited or dropped)[-1]  # edited copies all run, in order
+            restored.source = theirs[place].source if edited else model.source
         else:
             # A test must follow the answer, and a given cell precede its users.
-            place = (intact or edited)[-1 if is_grade(model) else 0]
+            place = (dropped or edited)[-1 if is_grade(model) else 0]
             if place in edited and "parameters" in model.metadata.get("tags", []):
                 notes.append("The seed was not the one handed to this student, which was put back.")
             elif place in edited:
                 overwritten.append(repr(name))
-        for k in intact:
-            cells[k] = None
-        cells[place] = restored
-    result.cells = [cell for cell in cells if cell is not None]
+        for k in dropped + [place] * (place in copies):
+            cells[k].clear()
+        cells[place].append(restored)
+    result.cells = [cell for kept in cells for cell in kept]
     if overwritten:
         notes.append(f"Edited tests or given cells were put back: {', '.join(overwritten)}.")
-    _put_back(result.cells, wanted, notes)
-    _adopt_stray_answers(result.cells, original, notes)
+    if missing := _put_back(result.cells, [model for model in models if label(model)]):
+        notes.append(f"Deleted cells were put back: {', '.join(missing)}.")
     for k, cell in enumerate(result.cells):
         cell.id = f"cell-{k}"
     return result
 
 
-def _put_back(cells: list[NotebookNode], wanted: dict[str, NotebookNode], notes: list[str]) -> None:
-    order, missing = list(wanted), []
-    for position, (name, model) in enumerate(wanted.items()):
+def _origins(cells: list[NotebookNode], models: list[NotebookNode]) -> list[int | None]:
+    """Which cell of the handout each cell was. Without metadata, there is its id or its text."""
+    named = {label(model): k for k, model in enumerate(models) if label(model)}
+    origins = [named.get(label(cell), named.get(cell.get("id"))) for cell in cells]
+    for whole in (True, False):
+        passed = -1
+        for n, cell in enumerate(cells):
+            if origins[n] is None and cell.source.strip():
+                alike = [k for k, model in enumerate(models) if _alike(cell, model, whole)]
+                alike = alike if whole else [k for k in alike if k not in origins]
+                origins[n] = min(alike, key=lambda k: (k <= passed, k), default=None)
+            passed = passed if (origin := origins[n]) is None else origin
+    return origins
+
+
+def _alike(cell: NotebookNode, model: NotebookNode, whole: bool) -> bool:
+    if whole or is_locked(model):
+        return bool(cell.source.split() == model.source.split())
+    opening = model.source.strip().split("\n")[0]
+    begins = opening and cell.cell_type == model.cell_type and cell.source.startswith(opening)
+    return bool(begins or cell.get("id", "") == model.get("id"))
+
+
+def _strays(
+    cells: list[NotebookNode], models: list[NotebookNode], origins: list[int | None]
+) -> dict[int, dict[int, str]]:
+    """For each written answer, the student's text in the cells around it, by their positions."""
+    found: dict[int, dict[int, str]] = {}
+    passed, labelled = -1, [k for k, model in enumerate(models) if label(model)]
+    for n, (cell, origin) in enumerate(zip(cells, origins, strict=True)):
+        passed, text = passed if origin is None else origin, cell.source
+        if origin is not None:
+            text = "" if origin in labelled else _added(text, models[origin].source)
+        after = [k for k in labelled if k >= passed and (k > passed or _is_written(models[k]))]
+        owners = after[:1] + [k for k in labelled if k <= passed][-1:]
+        owner = next((k for k in owners if _is_written(models[k])), None)
+        if owner is not None and text.strip() and _is_prose(cell):
+            found.setdefault(owner, {})[n] = text.strip()
+    return found
+
+
+def _added(text: str, given: str) -> str:
+    """What was typed into a question. A line much like a given one is an earlier wording."""
+    lines, added = [line.strip() for line in given.split("\n") if line.strip()], []
+    for line in map(str.strip, text.split("\n")):
+        start = max((old for old in lines if line.startswith(old)), key=len, default="")
+        if start or not get_close_matches(line[:1000], lines, 1, 0.8):
+            added.append(line.removeprefix(start))
+    return "\n".join(added)
+
+
+def _is_prose(cell: NotebookNode) -> bool:
+    """A new cell is a code cell, and some students write in it as it is."""
+    code = cell.source if cell.cell_type == "code" else ""
+    try:
+        names = set(compile(re.sub(r"(?m)^\s*[%!].*", "magic", code), "cell", "exec").co_names)
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return True
+    return names <= {"print", "__doc__"} or bool(re.search(r"""["'#] ?(\w+[,.]? ){5}""", code))
+
+
+def _is_written(cell: NotebookNode) -> bool:
+    return bool(is_grade(cell) and is_solution(cell) and cell.cell_type == "markdown")
+
+
+def _put_back(cells: list[NotebookNode], wanted: list[NotebookNode]) -> list[str]:
+    order, missing = [label(model) for model in wanted], []
+    for position, model in enumerate(wanted):
         places = {label(cell): k for k, cell in enumerate(cells)}
-        if name in places:
+        if label(model) in places:
             continue
-        missing.append(repr(name))
+        missing.append(repr(label(model)))
         cell = copy.deepcopy(model)
         # The student may have answered in a new cell. A test goes as late as it can, so as to
         # see that answer, and a stub must not overwrite it.
@@ -112,41 +163,4 @@ def _put_back(cells: list[NotebookNode], wanted: dict[str, NotebookNode], notes:
             deleted = "This cell was deleted. Any answer is elsewhere in the notebook."
             cell.source = f"# {deleted}" if cell.cell_type == "code" else deleted
         cells.insert(place, cell)
-    if missing:
-        notes.append(f"Deleted cells were put back: {', '.join(missing)}.")
-
-
-def _adopt_stray_answers(
-    cells: list[NotebookNode], original: NotebookNode, notes: list[str]
-) -> None:
-    """Text typed in a new cell under an untouched written answer is surely that answer."""
-    given = {cell.source.strip() for cell in original.cells}
-    for cell, below in itertools.pairwise(cells):
-        untouched = is_grade(cell) and is_solution(cell) and cell.source.strip() in given
-        stray = below.cell_type == "markdown" and below.source.strip() not in given | {""}
-        if untouched and stray and not label(below):
-            cell.source, below.source = below.source, ""
-            notes.append(f"The text in the cell under {label(cell)!r} was taken as that answer.")
-
-
-def _recognise(cell: NotebookNode, wanted: dict[str, NotebookNode]) -> str | None:
-    """Some editors drop a cell's metadata, which leaves its id or its text to go by."""
-    for name in (label(cell), cell.get("id")):
-        if name in wanted:
-            return name
-    alike = [name for name, model in wanted.items() if _same(cell, model)]
-    return alike[0] if len(alike) == 1 else None
-
-
-def _same(cell: NotebookNode, model: NotebookNode) -> bool:
-    return bool(cell.source.split() == model.source.split())
-
-
-def _plain(cell: NotebookNode) -> NotebookNode:
-    if cell.cell_type == "code":
-        return nbformat.v4.new_code_cell(cell.source)
-    return nbformat.v4.new_markdown_cell(cell.source)
-
-
-def _has_own_numbers(root: Path, student: str) -> bool:
-    return (root / "handouts" / student).is_dir()
+    return missing

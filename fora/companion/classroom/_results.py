@@ -1,12 +1,16 @@
 """One student's result on one assignment, read from the gradebook and the graded notebook."""
 
+import contextlib
+import math
 from dataclasses import dataclass
+from datetime import timedelta
 
 from nbformat import NotebookNode
-from nbgrader.api import Gradebook, MissingEntry
+from nbgrader.api import MissingEntry
 from nbgrader.utils import is_grade, is_solution
 
-from fora.companion.classroom._sources import label
+from fora.companion.classroom._course import Course
+from fora.companion.classroom._sources import label, notes_of, stored
 
 WAITING = "waiting for a mark"
 
@@ -48,35 +52,34 @@ class Result:
 
 
 def read_result(
-    gradebook: Gradebook,
+    course: Course,
     student: str,
     assignment: str,
-    original: NotebookNode,
     graded: NotebookNode | None,
     notes: list[str],
     notebook: str | None = None,
 ) -> Result:
-    """`original` is the handout. `graded` is None if there was no notebook to grade."""
-    grades, comments, penalty = {}, {}, 0
-    try:
+    """`graded` is None if there was no notebook to grade."""
+    grades, comments, penalty, notes = {}, {}, 0, notes + (notes_of(graded) if graded else [])
+    with course.gradebook() as gradebook, contextlib.suppress(MissingEntry):
         entry = gradebook.find_submission_notebook(notebook or assignment, assignment, student)
-    except MissingEntry:
-        pass
-    else:
         grades = {grade.name: grade for grade in entry.grades}
         comments = {comment.name: comment.manual_comment for comment in entry.comments}
         penalty = entry.late_submission_penalty or 0
+        if late := entry.assignment.total_seconds_late:
+            cost = f"a penalty of {penalty:g}" if penalty else "no penalty"
+            notes.append(f"Late by {timedelta(seconds=math.ceil(late))}, with {cost}.")
     cells = {label(cell): cell for cell in graded.cells} if graded else {}
     tasks, remarks = [], []
-    for model in original.cells:
+    for model in stored(course.root / "source", assignment, notebook).cells:
         name = label(model) or ""
         # nbgrader keeps comments on answers, so a test shows those on the answers before it.
-        remarks += [comments[name]] if comments.get(name) else []
+        remarks += [comments.get(name), course.comments.get(f"{student}/{assignment}/{name}")]
         if not (is_grade(model) or model.metadata.get("nbgrader", {}).get("task")):
             continue
         grade, cell = grades.get(name), cells.get(name)
         written = is_solution(model) or model.cell_type != "code"
-        out_of = grade.max_score if grade else model.metadata.nbgrader["points"]
+        out_of = model.metadata.nbgrader["points"]
         points = automatic = grade.auto_score if grade and cell else 0
         if cell is None:
             status, detail = "not graded", ""
@@ -89,7 +92,7 @@ def read_result(
             status += ", then handed in again" if grade.needs_manual_grade and cell else ""
         if grade and points is not None:
             points += grade.extra_credit or 0
-        comment, remarks = "\n".join(remarks), []
+        comment, remarks = "\n".join(filter(None, remarks)), []
         tasks.append(Task(name, written, out_of, points, automatic, status, detail, comment))
     return Result(student, assignment, tasks, notes, penalty)
 

@@ -34,7 +34,6 @@ def read_source(path: Path) -> NotebookNode:
         read = jupytext.reads(path.read_text(encoding="utf-8-sig"), fmt="md:myst")
         notebook = nbformat.v4.new_notebook(metadata={"kernelspec": _KERNEL})
         notebook.cells = _labelled(read.cells)
-        student_copy(notebook)  # nbgrader's own checks, before anything is written
     except Exception as error:  # YAML, jupytext and nbgrader each have their own
         raise ValueError(f"{path}: {' '.join(str(error).split())[:300]}") from error
     return notebook
@@ -69,6 +68,17 @@ def label(cell: NotebookNode) -> str | None:
     marks = cell.metadata.get("nbgrader")
     name = marks.get("grade_id") if isinstance(marks, dict) else None
     return name if isinstance(name, str) else None
+
+
+def notes_of(notebook: NotebookNode) -> list[str]:
+    """What was wrong with a submission, for the report and the feedback page."""
+    return notebook.metadata.setdefault("fora", {}).setdefault("notes", [])
+
+
+def stored(folder: Path, assignment: str, notebook: str | None = None) -> NotebookNode:
+    return nbformat.reader.reads(
+        (folder / assignment / f"{notebook or assignment}.ipynb").read_bytes()
+    )
 
 
 def as_bytes(notebook: NotebookNode) -> bytes:
@@ -106,14 +116,6 @@ def _role(cell: NotebookNode) -> str:
     options, tags = cell.metadata, cell.metadata.get("tags", [])
     start = cell.source.strip().split("\n")[0][:60]
     solution = "BEGIN SOLUTION" in cell.source
-    # A misspelt marker would hand the answer to the class.
-    for line in cell.source.split("\n"):
-        marker = re.fullmatch(r"\W*((begin|end)[\W_]*(solution|hidden)[\w ]{0,7})\W*", line, re.I)
-        if marker and not re.fullmatch("(BEGIN|END) (SOLUTION|HIDDEN TESTS) *", marker[1]):
-            raise ValueError(f"{line.strip()!r} must read BEGIN or END SOLUTION, or HIDDEN TESTS")
-    for region in ["SOLUTION", "HIDDEN TESTS"]:
-        if cell.source.count(f"BEGIN {region}") != cell.source.count(f"END {region}"):
-            raise ValueError(f"BEGIN and END {region} do not pair up in the cell {start!r}")
     if "task" in options or "points" in options:
         points = options.get("points")
         if "task" not in options or type(points) not in (int, float) or not 0 < points < math.inf:

@@ -1,6 +1,7 @@
 """What an assignment's checks are written with. Nothing here solves a task."""
 
 import copy
+import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from types import FrameType
@@ -12,7 +13,8 @@ from fora.instance import Instance
 
 __all__ = ["Wrong", "agree", "food_bank", "require", "unaided"]
 
-_SOLVERS = ("fora.policies", "fora.evaluation", "fora.simulation", "fora.episodes")
+# All of fora but what solves no task, so that a new solver is ruled out wherever it lives.
+_SOLVERS = r"fora\.(?!_|instance|examples|bounds|tables|proofs|claims|plots|companion)"
 
 
 class Wrong(AssertionError):
@@ -62,11 +64,11 @@ def unaided(function: Callable[..., Any], *arguments: Any, without: Iterable[Any
     That means any policy, `evaluate` or `simulate`, under any name. If `without` lists classes
     or functions, then only the modules that define those are ruled out.
     """
-    banned = tuple(thing.__module__ for thing in without) or _SOLVERS
+    banned = re.compile("|".join(re.escape(thing.__module__) for thing in without) or _SOLVERS)
     used: list[str] = []
 
     def watch(frame: FrameType, event: str, argument: Any) -> None:
-        if not used and str(frame.f_globals.get("__name__")).startswith(banned):
+        if not used and banned.match(str(dict.get(frame.f_globals, "__name__"))):
             used.append(frame.f_code.co_qualname.split(".")[0])
 
     arguments = tuple(a if isinstance(a, Instance) else copy.deepcopy(a) for a in arguments)

@@ -18,14 +18,18 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         "--roster",
         metavar="FILE",
         type=Path,
-        help="a class list (CSV, TSV or xlsx) with an id column; each student gets their own "
-        "numbers",
+        help="a class list (CSV, TSV or xlsx), such as the gradebook that Canvas, Moodle or "
+        "Blackboard exports; each student gets their own numbers",
+    )
+    assign.add_argument(
+        "--id-column", metavar="HEADING", help="the roster's column of ids (default: the likeliest)"
     )
     assign.add_argument(
         "--sources",
         metavar="FOLDER",
         type=Path,
-        help="the assignments in MyST form (default: assignments/ in fora's repository)",
+        help="the assignments in MyST form, or one of them (default: assignments/ in fora's "
+        "repository)",
     )
     assign.set_defaults(action=_assign)
 
@@ -34,4 +38,4 @@ def _assign(arguments: argparse.Namespace) -> None:
     require("classroom", *GRADING)
     from fora.companion.classroom._assign import assign
 
-    assign(arguments.course, arguments.roster, arguments.sources)
+    assign(arguments.course, arguments.roster, arguments.sources, arguments.id_column)

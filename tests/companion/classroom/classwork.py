@@ -1,9 +1,16 @@
 """What students and instructors do with a course folder, for the tests and the benchmark."""
 
+import contextlib
 import csv
+import io
 import json
+import zipfile
 from pathlib import Path
+from types import SimpleNamespace
 
+from nbformat.v4 import new_output
+
+from fora.companion.classroom._separate import program
 from fora.companion.cli import main
 
 SOURCES = Path(__file__).parents[3] / "assignments"
@@ -81,6 +88,53 @@ def quiz_course(folder, students, seconds=60, megabytes=2000):
     with (course / "nbgrader_config.py").open("a", encoding="utf-8") as config:
         config.write(f"c.Execute.timeout = {seconds}\nc.BoundedExecute.megabytes = {megabytes}\n")
     return course
+
+
+def run_here(notebook, source):
+    """Fill in a notebook's outputs as the kernel would, in a hundredth of the time."""
+    names, payloads = {"__name__": "__main__"}, []
+    shell = SimpleNamespace(
+        user_ns=names,
+        compile=SimpleNamespace(cache=lambda code: "cell"),
+        payload_manager=SimpleNamespace(write_payload=payloads.append),
+    )
+    for mine, step in program(notebook, source):
+        names["get_ipython"], outputs = lambda: shell, []
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            try:
+                exec(step, names)
+            except Exception as error:
+                outputs = [new_output("error", ename=type(error).__name__, evalue=str(error))]
+        if payloads:
+            outputs = [new_output("execute_result", {"text/plain": str(payloads.pop()["points"])})]
+        if mine is not None:
+            mine.outputs = [new_output("stream", text=printed.getvalue()), *outputs]
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), encoding="utf-8")
+
+
+def refusal(capsys, *arguments):
+    capsys.readouterr()
+    assert fora(*arguments) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    return line
+
+
+def zipped(files, when=(2026, 10, 1, 12, 0, 0)):
+    """A zip of notebooks or bytes, by name."""
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name, content in files.items():
+            content = content if isinstance(content, bytes) else json.dumps(content)
+            archive.writestr(zipfile.ZipInfo(name, when), content, zipfile.ZIP_DEFLATED)
+    return stream.getvalue()
+
+
+def text(source):
+    return {"cell_type": "markdown", "id": "new", "source": source, "metadata": {}}
 
 
 def load(path):

@@ -1,30 +1,35 @@
 """The five assignments: the round trip through nbgrader, and what wrong answers earn."""
 
-import ast
+import copy
+import functools
 import html
 import json
 import re
 
 import numpy as np
 import pytest
-from classwork import SOURCES, feedback, fora, hand_in, handout, sheet, solved
+from classwork import SOURCES, feedback, fora, hand_in, handout, run_here, sheet, solved
+from nbgrader.utils import determine_grade, is_grade, is_solution
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 from secrets_of_assignments import leaks, secrets
 
 from fora.companion.classroom import checks
-from fora.companion.classroom._sources import read_source
+from fora.companion.classroom._results import error_of
+from fora.companion.classroom._sources import label, read_source
 
 NAMES = ["1-reserve", "2-promise", "3-blocks", "4-hard-day", "5-beat-the-paper"]
 DOWNLOADS = SOURCES.parent / "book" / "classroom" / "notebooks"
 
 
 @pytest.fixture(scope="module")
-def course(tmp_path_factory):
+def course(tmp_path_factory, kernels):
+    kernels.add("solved")
     folder = tmp_path_factory.mktemp("assignments")
     (folder / "roster.csv").write_text("id\nsolved\nuntouched\n", encoding="utf-8")
-    assert fora("assign", folder / "course", "--roster", folder / "roster.csv") == 0
+    options = ["--roster", folder / "roster.csv", "--sources", SOURCES.parent]
+    assert fora("assign", folder / "course", *options) == 0
     return folder / "course"
 
 
@@ -84,28 +89,25 @@ def test_the_site_offers_the_downloads_and_indexes_no_assignment(site):
     assert not {"_hidden", "fill_tabl", "fairness_with"} & index["terms"].keys()
 
 
-def mark(name, tasks, old, new):
-    """Run an assignment here, with `old` changed to `new` in its answers. Only `tasks` are marked.
+@functools.cache
+def source_of(name):
+    return read_source(SOURCES / f"{name}.md")
 
-    This skips the kernel, which the round trip above covers, and so is quick enough to repeat.
-    """
-    cells = [c for c in read_source(SOURCES / f"{name}.md").cells if "nbgrader" in c.metadata]
-    answers = [c for c in cells if c.metadata.nbgrader["solution"] and c.cell_type == "code"]
-    assert sum(old in c.source for c in answers) == 1
-    names, points, messages = {}, {}, []
-    for c in (c for c in cells if c.cell_type == "code"):
-        if not c.metadata.nbgrader["grade"]:
-            exec(c.source.replace(old, new) if c in answers else c.source, names)
-        elif c.id in tasks:
-            *body, last = ast.parse(c.source).body
-            try:
-                exec(compile(ast.Module(body, []), c.id, "exec"), names)
-                earned = eval(compile(ast.Expression(last.value), c.id, "eval"), names)
-                points[c.id] = c.metadata.nbgrader["points"] if earned is None else earned
-            except checks.Wrong as wrong:
-                points[c.id] = 0
-                messages.append(str(wrong))
-    return points, " ".join(messages)
+
+def mark(name, tasks, old, new):
+    """Run an assignment with `old` changed to `new` in its answers. Only `tasks` are marked."""
+    source = copy.deepcopy(source_of(name))
+    source.cells = [c for c in source.cells if label(c) and (c.id in tasks or not is_grade(c))]
+    notebook = copy.deepcopy(source)
+    (answer,) = [c for c in notebook.cells if is_solution(c) and old in c.source]
+    answer.source = answer.source.replace(old, new)
+    run_here(notebook, source)
+    tests = [c for c in notebook.cells if is_grade(c)]
+    return {c.id: determine_grade(c)[0] for c in tests}, " ".join(map(error_of, tests)).strip()
+
+
+def before(signature, scratch):
+    return f"def {signature}:\n", f"{scratch}\ndef {signature}:\n"
 
 
 def instead(signature, body):
@@ -223,10 +225,34 @@ WRONG = {
         {"card": 0},
         "",
     ),
-    "a card with dials that are not tuned": (
+    "a card with dials that are guessed": (
         "5-beat-the-paper",
-        instead("make_card(day)", "return generous_card(day) * [[[0.35]], [[0.65]], [[1]]]"),
-        {"card": between(2, 9)},
+        instead("make_card(day)", "return generous_card(day) * [[[0.4]], [[0.6]], [[1]]]"),
+        {"card": 0},
+        "",
+    ),
+    "a card with the dials of the door": (
+        "5-beat-the-paper",
+        instead("make_card(day)", "return generous_card(day) * door_chances(day)[:, None, None]"),
+        {"card": between(8, 11)},
+        "",
+    ),
+    "three reserves, whatever the day": (
+        "1-reserve",
+        ("[kept] * (len(day.groups) - 1) + [0]", "[kept, kept, 0]"),
+        {"best-reserve": 0},
+        "On a day with two groups, the reserves are [r, 0].",
+    ),
+    "fora's largest share": (
+        "2-promise",
+        instead("largest_promise(day)", "fora.Calibrated(day); return 4 / 7"),
+        {"largest-promise": 0},
+        "calls fora's own Calibrated",
+    ),
+    "a steady day for the hardest, with all of numpy": (
+        "4-hard-day",
+        ("def hard_day(rules):", "from numpy import *\nhard_day = hard_steady_day\ndef _(rules):"),
+        {"steady": 3, "hardest": 0},
         "",
     ),
     "a pasted card": (
@@ -250,6 +276,22 @@ def test_a_wrong_answer_earns_the_part_it_deserves_and_is_told_why(mistake):
     points, messages = mark(name, expected, *change)
     assert points == expected
     assert reason in messages
+
+
+def test_scratch_work_costs_nothing():
+    scratch = before("received(day, reserves)", "my_day = checks = seed = fora = None")
+    assert mark("1-reserve", ["greedy", "reserves"], *scratch) == ({"greedy": 2, "reserves": 3}, "")
+
+
+def test_every_solver_of_foras_is_ruled_out_and_no_description_of_a_day():
+    import fora
+
+    classes = [thing for thing in vars(fora).values() if isinstance(thing, type)]
+    solvers = [c for c in classes if issubclass(c, fora.Policy)] + [fora.evaluate, fora.simulate]
+    for module in {solver.__module__ for solver in solvers} | {"fora.a_later_solver"}:
+        with pytest.raises(checks.Wrong, match="calls fora's own"):
+            checks.unaided(eval("lambda: 0", {"__name__": module}))
+    assert checks.unaided(lambda: str(fora.examples.pantry().load) and checks.food_bank(1).load)
 
 
 @pytest.mark.parametrize(

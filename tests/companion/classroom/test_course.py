@@ -3,46 +3,54 @@
 import csv
 import json
 import os
-import subprocess
-import sys
+import zipfile
+from pathlib import Path
 
 import pytest
 from classwork import (
     QUIZ,
     SOURCES,
     cell,
+    edit,
     feedback,
     fora,
     hand_in,
     handout,
     quiz_course,
+    refusal,
     rows_of,
     save_sheet,
     sheet,
     snapshot,
     solved,
 )
+from nbgrader import apps
 from nbgrader.api import Gradebook
+from nbgrader.converters import Autograde
+from traitlets.config import Config
 
 from fora.companion.classroom import _assign
+from fora.companion.classroom.settings import configure
 
 
 @pytest.fixture
-def course(tmp_path):
-    return quiz_course(tmp_path, ["007,Student A", "s002,Student B"])
+def nbgrader(course, monkeypatch):
+    """nbgrader's own command line, in this process, since a new one takes seconds to start."""
+    monkeypatch.chdir(course)
+
+    def run(command, *arguments):
+        app = getattr(apps, command.title().replace("_", "") + "App")()
+        app.initialize(list(arguments))
+        app.start()
+
+    return run
 
 
-def edit(path, old, new):
-    text = path.read_text(encoding="utf-8")
-    assert old in text
-    path.write_text(text.replace(old, new), encoding="utf-8")
-
-
-def refusal(capsys, *arguments):
-    capsys.readouterr()
-    assert fora(*arguments) == 1
-    (line,) = capsys.readouterr().err.splitlines()
-    return line
+def mark(course, task, **cells):
+    """Type into the first student's row of the sheet."""
+    rows = sheet(course)
+    next(row for row in rows if row["task"] == task).update(cells)
+    save_sheet(course, rows)
 
 
 def test_numbers_depend_on_the_id_alone(course, tmp_path):
@@ -126,11 +134,7 @@ def test_marks_survive_whatever_is_run_again(course, capsys):
     assert snapshot(course / "source") == before
 
 
-def test_nbgraders_own_commands_work_in_the_course(course):
-    def nbgrader(*arguments):
-        command = [sys.executable, "-m", "nbgrader", *arguments]
-        subprocess.run(command, cwd=course, check=True, capture_output=True)
-
+def test_nbgraders_own_commands_work_in_the_course(course, nbgrader):
     hand_in(course, "007", solved(course, "007", halve="halve = abs"))
     hand_in(course, "007", b"2030-01-01 12:00:00 UTC", "quiz/timestamp.txt")  # as collect does
     hand_in(course, "007", b"abc", "quiz/submission_secret.txt")
@@ -157,24 +161,163 @@ def test_nbgraders_own_commands_work_in_the_course(course):
     assert {row["student_id"]: row["score"] for row in exported} == {"007": "3.5", "s002": "0.0"}
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "why"),
-    [
-        (":points: 3\n", "", "needs both a 'task' and 'points'"),
-        (":task: halve", ":task: double", "two tasks are called 'double'"),
-        (":task: halve", ":task: ../x", "the task name '../x'"),
-        ("    ### END SOLUTION\n", "", "BEGIN and END SOLUTION do not pair up"),
-        ("HIDDEN TESTS", "HIDDEN TEST", "must read BEGIN or END"),
-        ("BEGIN SOLUTION", "begin solution", "must read BEGIN or END"),
-        (":task: double\n:points: 2\n", "", "Hidden test region detected in a non-grade cell"),
-        ("seed = 0", "stock = 3", "needs a line 'seed = 0'"),
-        ('"points": 4}', '"points": 4', "quiz.md"),
-    ],
-)
-def test_a_faulty_source_is_refused_before_anything_is_written(tmp_path, capsys, old, new, why):
-    (tmp_path / "quiz.md").write_text(QUIZ.replace(old, new), encoding="utf-8")
-    assert why in refusal(capsys, "assign", tmp_path / "course", "--sources", tmp_path)
-    assert not (tmp_path / "course").exists()
+def test_an_export_keeps_and_includes_a_mark_that_was_only_typed(course, nbgrader):
+    hand_in(course, "007", solved(course, "007"))
+    assert fora("grade", course) == 0
+    mark(course, "why", points="3")
+    nbgrader("export")
+    assert [row["score"] for row in sheet(course, "export.csv")] == ["8.0", "0.0"]
+    assert rows_of(course, "007")["why"]["points"] == "3"
+    mark(course, "why", points="2")
+    nbgrader("export", "--to", "grades.csv")
+    assert fora("grade", course) == 0
+    assert rows_of(course, "007")["why"]["points"] == "2"
+
+
+def test_a_mark_can_be_taken_back_but_not_by_a_stale_sheet(course, nbgrader, capsys):
+    def state(task):
+        return [rows_of(course, "007")[task][part] for part in ["points", "status", "comment"]]
+
+    hand_in(course, "007", solved(course, "007"))
+    assert fora("grade", course) == 0
+    unmarked = sheet(course)
+    mark(course, "why", points="4", comment="Good")
+    mark(course, "halve", points="1", comment="Copied")
+    assert fora("grade", course) == 0
+
+    nbgrader("autograde", "quiz", "--force")
+    edit(course / "assignments/quiz.md", '"points": 4', '"points": 3')
+    save_sheet(course, unmarked)
+    assert fora("grade", course) == 0
+    assert state("why") == ["4", "marked by hand", "Good"]
+    assert state("halve") == ["1", "marked by hand", "Copied"]
+    report = capsys.readouterr().out
+    assert "Warning: 'why' has 4 points of 3." in report and "which stays" in report
+    assert "Handed in again" not in report
+
+    mark(course, "why", points="", comment="")
+    mark(course, "halve", points="")
+    assert fora("grade", course) == 0
+    assert state("why") == ["", "waiting for a mark", ""]
+    assert state("halve") == ["3", "passed", "Copied"]
+
+
+def test_a_comment_stays_on_a_test_that_has_no_answer_of_its_own(course):
+    second = "```{code-cell} python\n:task: more\n:points: 1\n\nassert halve(2) == 1\n```\n\nWhy?"
+    edit(course / "assignments/quiz.md", "Why?", second)
+    hand_in(course, "007", solved(course, "007"))
+    assert fora("grade", course) == 0
+    mark(course, "more", comment="Neat")
+    assert fora("grade", course) == 0
+    assert [row["comment"] for row in rows_of(course, "007").values()] == ["", "", "Neat", ""]
+    assert "Neat" in feedback(course, "007")
+
+
+def test_lateness_is_reported_and_follows_the_due_date(course, capsys):
+    def due(date):
+        with Gradebook(f"sqlite:///{course / 'gradebook.db'}") as gradebook:
+            gradebook.update_or_create_assignment("quiz", duedate=date)
+        assert fora("grade", course) == 0
+        return sheet(course, "totals.csv")[0]["quiz"], rows_of(course, "007")["why"]["notes"]
+
+    hand_in(course, "007", solved(course, "007"))
+    hand_in(course, "007", b"2030-01-02 12:00:00 UTC", "quiz/timestamp.txt")
+    assert due("2030-01-02 10:30:00 UTC") == ("5", "Late by 1:30:00, with no penalty.")
+    with (course / "nbgrader_config.py").open("a", encoding="utf-8") as config:
+        config.write("c.LateSubmissionPlugin.penalty_method = 'zero'\n")
+    mark(course, "why", points="4")
+    assert due("2030-01-01 12:00:00 UTC") == ("0", "Late by 1 day, 0:00:00, with a penalty of 9.")
+    assert "Late by 1 day" in capsys.readouterr().out
+    assert due("2030-01-03 12:00:00 UTC") == ("9", "")
+
+
+def test_a_resubmission_is_graded_even_after_nbgrader_ran_the_older_file(course, nbgrader):
+    hand_in(course, "007", solved(course, "007", halve="halve = abs"))
+    hand_in(course, "007", solved(course, "007"), "quiz/quiz-1.ipynb")
+    assert fora("grade", course) == 0
+    nbgrader("autograde", "quiz", "--force")
+    assert fora("grade", course) == 0
+    assert rows_of(course, "007")["halve"]["points"] == "3"
+
+
+def test_a_new_roster_adds_students_and_changes_no_id_unless_asked(course, tmp_path, capsys):
+    def enrol(content, *options):
+        (tmp_path / "roster.csv").write_text(content, encoding="utf-8")
+        assert fora("assign", course, "--roster", tmp_path / "roster.csv", *options) == 0
+        return list(json.loads((course / "fora-course.json").read_bytes())["roster"])
+
+    both = "Student ID,Username,Name\n99,s002,Student B\n"
+    assert enrol(both) == ["007", "s002"]
+    assert enrol(both, "--id-column", "student id") == ["007", "99"]
+    assert enrol("Student ID,Username,Name\nlate,s002,Another") == ["007", "99", "late"]
+    hand_in(course, "late", solved(course, "late"))
+    assert fora("grade", course) == 0
+    assert [row["student"] for row in sheet(course, "totals.csv")] == ["007", "99", "late"]
+    report = capsys.readouterr().out
+    assert "kept in the course: '007', '99'" in report and "not in upload.csv: '007'" in report
+    assert enrol("Login,Student ID,Name\nb,99,Student B", "--id-column", "Login") == [
+        "007",
+        "99",
+        "late",
+    ]
+
+
+def test_a_mended_assignment_is_offered_and_never_taken_in_silence(
+    course, tmp_path, monkeypatch, capsys
+):
+    mended = tmp_path / "sources" / "quiz.md"
+    edit(mended, "Why?", "Why so?")
+    monkeypatch.setattr(_assign, "_shipped", lambda: [mended])
+    assert fora("assign", course) == 0
+    assert f'--sources "{mended}"' in capsys.readouterr().out
+    assert "Why so?" not in json.dumps(handout(course, "007"))
+    assert fora("assign", course, "--sources", mended) == 0
+    report = capsys.readouterr().out
+    assert "Replaced assignments/quiz.md" in report and "another version" not in report
+    assert "Why so?" in json.dumps(handout(course, "007"))
+
+
+def test_a_course_of_the_first_format_keeps_its_marks_and_is_not_vetted_again(tmp_path):
+    with zipfile.ZipFile(Path(__file__).parents[2] / "released/files/course-1.zip") as archive:
+        archive.extractall(tmp_path)
+    edit(tmp_path / "grades.csv", "marked by hand", '"marked by hand, then handed in again"')
+    with Gradebook(f"sqlite:///{tmp_path / 'gradebook.db'}") as gradebook:
+        gradebook.find_grade("why", "quiz", "quiz", "007").needs_manual_grade = True
+        gradebook.db.commit()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_assign, "try_out", None)
+        assert fora("grade", tmp_path) == 0
+    assert json.loads((tmp_path / "fora-course.json").read_bytes())["version"] == 2
+    assert [row["total"] for row in sheet(tmp_path, "totals.csv")] == ["8.5", "3", "0"]
+    assert rows_of(tmp_path, "007")["why"]["status"].endswith("handed in again")
+
+
+def test_a_course_of_the_second_format_opens_whole(tmp_path):
+    with zipfile.ZipFile(Path(__file__).with_name("course-2.zip")) as archive:
+        archive.extractall(tmp_path)
+    before = [sheet(tmp_path, name) for name in ["grades.csv", "totals.csv", "upload.csv"]]
+    for name in ["totals.csv", "upload.csv"]:
+        (tmp_path / name).unlink()
+    assert fora("grade", tmp_path) == 0
+    assert [sheet(tmp_path, name) for name in ["grades.csv", "totals.csv", "upload.csv"]] == before
+    assert [row["Homework 1 (901)"] for row in before[2]] == ["9.00", "8.5", "2", ""]
+
+
+def test_every_step_of_nbgraders_is_kept_or_has_been_replaced(tmp_path):
+    """A newer nbgrader with another step fails here, and the step is then to be weighed."""
+    configure(config := Config(), tmp_path / "nbgrader_config.py")
+    ours = config.Autograde.sanitize_preprocessors + config.Autograde.autograde_preprocessors
+    grader = Autograde()
+    theirs = grader.sanitize_preprocessors + grader.autograde_preprocessors
+    left = {step.__name__ for step in theirs if not any(issubclass(own, step) for own in ours)}
+    # Restore builds every cell and the metadata afresh, which leaves these nothing to do.
+    assert left == {
+        "ClearOutput",
+        "DeduplicateIds",
+        "OverwriteKernelspec",
+        "CheckCellMetadata",
+        "ClearMetadataPreprocessor",
+    }
 
 
 def test_a_faulty_roster_is_refused_before_anything_is_written(tmp_path, capsys):
@@ -187,8 +330,6 @@ def test_a_faulty_roster_is_refused_before_anything_is_written(tmp_path, capsys)
 def test_an_installed_fora_says_how_to_point_at_the_sources(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(_assign, "_REPOSITORY", tmp_path / "site-packages")
     assert "add --sources PATH" in refusal(capsys, "assign", tmp_path / "course")
-    assert fora("assign", tmp_path / "course", "--sources", SOURCES.parent) == 0
-    assert len(list(tmp_path.glob("course/release/*/*.ipynb"))) == 5
 
 
 def test_what_is_not_a_usable_course_is_refused(course, tmp_path, capsys):
@@ -196,14 +337,15 @@ def test_what_is_not_a_usable_course_is_refused(course, tmp_path, capsys):
     assert "nothing to grade" in refusal(capsys, "grade", course)
     (course / "gradebook.db").write_bytes(b"spoilt" * 100)
     assert "cannot use the gradebook" in refusal(capsys, "grade", course)
-    edit(course / "fora-course.json", '"version": 1', '"version": 2')
+    edit(course / "fora-course.json", '"version": 2', '"version": 3')
     before = snapshot(course)
     for command in ["assign", "grade"]:
-        assert "a course of format 2" in refusal(capsys, command, course)
+        assert "a course of format 3" in refusal(capsys, command, course)
     assert snapshot(course) == before
 
 
-def test_the_assignment_shown_to_instructors_works_without_a_roster(tmp_path):
+def test_the_assignment_shown_to_instructors_works_without_a_roster(tmp_path, kernels):
+    kernels.add("me")
     page = (SOURCES.parent / "book/classroom/instructors.md").read_text(encoding="utf-8")
     (tmp_path / "quiet.md").write_text(page.split("````")[1].removeprefix("md\n"), encoding="utf-8")
     course = tmp_path / "a course"

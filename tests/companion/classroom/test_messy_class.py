@@ -51,9 +51,12 @@ EXPECTED = {
 
 
 @pytest.fixture(scope="module")
-def graded(tmp_path_factory):
+def graded(tmp_path_factory, kernels):
+    kernels.update(["loop", "deaf-loop", "hog", "exits", "noisy"])
     roster = [f"{student},=1+1" for student in EXPECTED if student != "stranger"]
     course = quiz_course(tmp_path_factory.mktemp("messy"), roster, seconds=5, megabytes=350)
+    with (course / "nbgrader_config.py").open("a", encoding="utf-8") as config:
+        config.write("c.IgnorePattern.enabled, c.IgnorePattern.pattern = True, 'hush'\n")
 
     def submit(student, **answers):
         hand_in(course, student, solved(course, student, **answers))
@@ -64,7 +67,9 @@ def graded(tmp_path_factory):
     submit("hog", double=HOG)
     warns = "import warnings\ndef double(boxes):\n    warnings.warn('hm')\n    return 2 * boxes\n"
     floods = f"from IPython.display import HTML\ndisplay(HTML({SCRIPT!r}))\nprint('x' * 3 * 10**6)"
-    submit("noisy", double=warns + floods, why=f"=cmd() {SCRIPT}")
+    # Neither a name nor a setting of the student's may hide a test's result.
+    upsets = "def halve(n):\n    warnings.warn('hush')\n    return n // 2\n%precision 0\nprint = 1"
+    submit("noisy", double=warns + floods, halve=upsets, why=f"=cmd() {SCRIPT}")
     hand_in(course, "corrupt", json.dumps(solved(course, "corrupt")).encode()[:-40])
     hand_in(course, "empty", b"")
     hand_in(course, "not-a-notebook", b'{"cells": [1]}')
@@ -146,6 +151,11 @@ def test_feedback_gives_a_hidden_tests_message_but_not_the_test(graded):
     assert "Larger numbers should double too." in page
     assert "8675" not in page + (graded[0] / "grades.csv").read_text(encoding="utf-8")
     assert "mark scheme" not in page
+
+
+def test_a_warning_is_shown_unless_nbgrader_is_told_to_ignore_it(graded):
+    page = feedback(graded[0], "noisy")
+    assert "UserWarning: hm" in page and "UserWarning: hush" not in page
 
 
 def test_a_students_text_stays_text(graded):

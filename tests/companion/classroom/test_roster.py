@@ -13,10 +13,10 @@ CANVAS = (
 )
 
 
-def read(tmp_path, content):
+def read(tmp_path, content, *options):
     path = tmp_path / "roster.csv"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_roster(path)
+    return read_roster(path, *options).names
 
 
 @pytest.mark.parametrize(
@@ -31,11 +31,27 @@ def read(tmp_path, content):
         'Student #,Name\n="007",Élève A\nStudent #,Name\ns002,Student B\n',
         "student,name\n007,Élève A\ns002,Student B",
         MOODLE,
+        "Note,SIS User ID,Student,Lab\nx,,,Manual Posting\nx,,Points Possible,5\n"
+        ",007,Élève A,\n,s002,Student B,\n",
         CANVAS,
+        "LastName,FirstName,ID,SIS User ID,Section\nPoints Possible\nA,Élève,1,007,x\n"
+        "B,Student,2,s002,x\nStudent,Test,3,,x\n",
+        "Student,ID,Section\n,,Manual Posting\nÉlève A,007,x\nStudent B,s002,x\n"
+        '"Student, Test",9,x',
+        "Last Name,First Name,Email Address,Quiz\n,,Points,20\nA,Élève,007,\nB,Student,s002,\n",
+        "Name,Username,Student ID\nÉlève A,a,007\nStudent B,b,s002\nProf,p_previewuser,\n",
+        "Name,ID number,Email address\nÉlève A,007,a@example.org\nStudent B,,s002\n",
     ],
 )
 def test_the_same_class_is_read_however_it_was_saved(tmp_path, content):
     assert read(tmp_path, content) == CLASS
+
+
+def test_the_id_column_can_be_chosen(tmp_path):
+    content = "ID,Name,Mail box\n1,Test Student,o'b@example.org"
+    assert read(tmp_path, content, "mail box") == {"o'b@example.org": "Test Student"}
+    with pytest.raises(ValueError, match="has no column 'Login'"):
+        read(tmp_path, content, "Login")
 
 
 def test_a_workbook_is_read(tmp_path):
@@ -43,7 +59,7 @@ def test_a_workbook_is_read(tmp_path):
     for row in [("ID", "Name"), *CLASS.items(), (12345678, "Student C")]:
         book.active.append(row)
     book.save(tmp_path / "roster.xlsx")
-    assert read_roster(tmp_path / "roster.xlsx") == CLASS | {"12345678": "Student C"}
+    assert read_roster(tmp_path / "roster.xlsx").names == CLASS | {"12345678": "Student C"}
 
 
 @pytest.mark.parametrize(

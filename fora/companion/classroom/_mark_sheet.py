@@ -1,22 +1,31 @@
 """grades.csv: written from the gradebook, and read back for the marks typed into it."""
 
+import contextlib
 import math
 from typing import Any
 
-from nbgrader.api import Gradebook, MissingEntry
+from nbgrader.api import Gradebook
+from nbgrader.plugins import CsvExportPlugin
 
 from fora._sheets import csv_bytes, read_rows
-from fora.companion.classroom._course import Course, digest
+from fora.companion.classroom._course import SHEET, Course
 from fora.companion.classroom._results import Result
 
-SHEET = "grades.csv"
 _COLUMNS = "student name assignment task points out_of status comment detail notes automatic"
+
+
+class ExportWithMarks(CsvExportPlugin):
+    """`nbgrader export`, after taking in the marks that wait in the sheet."""
+
+    def export(self, gradebook: Gradebook) -> None:
+        with contextlib.closing(Course(self.config.CourseDirectory.root)) as course:
+            take_marks(course)
+        super().export(gradebook)
 
 
 def write_sheets(course: Course, results: list[Result], names: dict[str, str]) -> None:
     """grades.csv has a row for each student and task, and totals.csv one for each student."""
-    rows: list[list[Any]] = []
-    sheet = {}
+    rows, sheet = list[list[Any]](), {}
     for result in results:
         who, notes = [result.student, names[result.student]], " ".join(result.notes)
         for task in result.tasks:
@@ -41,33 +50,27 @@ def write_sheets(course: Course, results: list[Result], names: dict[str, str]) -
 
 def take_marks(course: Course) -> None:
     """Move the points and comments that were changed in grades.csv into the gradebook."""
-    path = course.root / SHEET
-    if not path.exists() or digest(path.read_bytes()) == course.written.get(SHEET):
-        return
-    changes = _changes(course)  # all are checked before one is taken
-    with course.gradebook() as gradebook:
-        for key, (points, comment) in changes.items():
-            _enter(gradebook, *key.split("/"), points=points, comment=comment)
-            before = course.sheet[key]
-            before[:2] = before[0] if points is None else points, comment or before[1]
-    course.save()
+    changes = _changes(course) if course.is_edited(SHEET) else {}  # all are checked first
+    for key, change in changes.items():
+        _enter(course, key, change)
     if changes:
+        course.save()
         print(f"Took the marks or comments of {len(changes)} row(s) from {SHEET}.")
 
 
-def _changes(course: Course) -> dict[str, tuple[float | None, str]]:
+def _changes(course: Course) -> dict[str, dict[str, Any]]:
+    """The new points or comment of each row that has any. Points of None take a mark back."""
     rows = read_rows(course.root / SHEET, warn=print)
     needed = {"student", "assignment", "task", "points"}
     lowered = ([cell.lower() for cell in cells] for _, cells in rows)
-    header = next((cells for cells in lowered if needed <= set(cells)), None)
+    header = next((cells for cells in lowered if needed <= {*cells} or "raw_score" in cells), None)
     if header is None:
         raise ValueError(
             f"{SHEET} has lost one of its columns student, assignment, task and points: "
             "put it back, or move the file away"
         )
-    students = {key.split("/")[0] for key in course.sheet}
-    changes = {}
-    for line, cells in rows:
+    students, changes = {key.split("/")[0] for key in course.sheet}, dict[str, dict[str, Any]]()
+    for line, cells in rows if needed <= {*header} else []:  # or nbgrader exported over it
         row = dict(zip(header, cells + [""] * len(header), strict=False))
         student = _student(row["student"], row.get("name", ""), students, course, line)
         key = f"{student}/{row['assignment']}/{row['task']}"
@@ -75,18 +78,26 @@ def _changes(course: Course) -> dict[str, tuple[float | None, str]]:
             if row["task"] and row["points"]:
                 print(f"{SHEET}, line {line}: no earlier row is for {key}, so this one was left.")
             continue
-        points_before, comment_before, automatic_before = course.sheet[key]
+        before, comment_before, automatic_before = course.sheet[key]
         points, automatic = _points(row["points"], line), _points(row.get("automatic"), line)
-        # A sheet left open during a later run brings back old scores, which are not marks.
+        # A sheet left open during a later run brings back old scores and blanks, not marks.
+        marked = before is not None and not _equal(before, automatic_before)
+        current = row.get("status", "marked").startswith("marked")
         stale = _equal(points, automatic) and not _equal(automatic, automatic_before)
-        if stale or _equal(points, points_before):
-            points = None
-        if points is not None and not 0 <= points <= (_points(row.get("out_of"), line) or points):
-            raise ValueError(f"{SHEET}, line {line}: {points:g} points is not from 0 to out_of")
-        comment = row.get("comment", "").removeprefix("'")
-        comment = "" if comment.split() == comment_before.removeprefix("'").split() else comment
-        if points is not None or comment:
-            changes[key] = points, comment
+        if points is None and before is not None and current:
+            changes.setdefault(key, {})["points"] = None
+        elif marked and not current and (points is None or _equal(points, automatic)):
+            print(f"{SHEET}, line {line}: the row predates the mark of {before:g}, which stays.")
+        elif points is not None and not stale and not _equal(points, before):
+            if not 0 <= points <= (_points(row.get("out_of"), line) or points):
+                raise ValueError(f"{SHEET}, line {line}: {points:g} points is not from 0 to out_of")
+            changes.setdefault(key, {})["points"] = points
+        comment = row.get("comment", comment_before).removeprefix("'")
+        changed = comment.split() != comment_before.removeprefix("'").split()
+        if changed and (comment or current or not marked):
+            changes.setdefault(key, {})["comment"] = comment
+            if not comment:
+                print(f"{SHEET}, line {line}: the comment {comment_before!r} was taken back.")
     return changes
 
 
@@ -117,29 +128,27 @@ def _equal(a: float | None, b: float | None) -> bool:
     return a is not None and b is not None and abs(a - b) < 1e-4
 
 
-def _enter(
-    gradebook: Gradebook, student: str, name: str, task: str, *, points: float | None, comment: str
-) -> None:
-    gradebook.update_or_create_student(student)
-    gradebook.update_or_create_submission(name, student)  # it may have come in on paper
-    grade = gradebook.find_grade(task, name, name, student)
-    written = grade.cell.cell_type != "code"
-    if points is not None:
-        points -= grade.extra_credit or 0
-        # Typing the automatic score again takes away a test's override.
-        grade.manual_score = None if _equal(points, grade.auto_score) and not written else points
-        grade.needs_manual_grade = False
-    # nbgrader keeps comments on answers, so one on a test goes to the answer before it.
-    for cell in [task, f"answer-{task}-1"] if comment else []:
-        try:
-            gradebook.find_comment(cell, name, name, student).manual_comment = comment
-            break
-        except MissingEntry:
-            continue
-    else:
-        if comment:
-            print(f"{SHEET}: the test {task!r} has no answer of its own to hold a comment.")
-    gradebook.db.commit()
+def _enter(course: Course, key: str, change: dict[str, Any]) -> None:
+    student, name, task = key.split("/")
+    with course.gradebook() as gradebook:
+        gradebook.update_or_create_student(student)
+        gradebook.update_or_create_submission(name, student)  # it may have come in on paper
+        grade = gradebook.find_grade(task, name, name, student)
+        if "points" in change:
+            points = course.sheet[key][0] = change["points"]
+            points = None if points is None else points - (grade.extra_credit or 0)
+            # Typing the automatic score again takes away a test's override.
+            undone = _equal(points, grade.auto_score) and grade.cell.cell_type == "code"
+            grade.manual_score = None if undone else points
+            grade.needs_manual_grade = points is None and grade.auto_score is None
+        if "comment" in change:
+            # nbgrader keeps comments on answers, so one on a test goes to the answer before it.
+            comment = course.sheet[key][1] = change["comment"]
+            holders = [c for c in grade.notebook.comments if c.name in (task, f"answer-{task}-1")]
+            course.comments[key] = "" if holders else comment
+            for holder in holders:
+                holder.manual_comment = comment if holder is holders[-1] else None
+        gradebook.db.commit()
 
 
 def _number(value: float | None) -> Any:

@@ -1,0 +1,140 @@
+"""Tell the assignment's code from the student's, and address the former to the examiner."""
+
+import ast
+import builtins
+import re
+import symtable
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from IPython.core.inputtransformer2 import TransformerManager
+from nbformat import NotebookNode
+from nbgrader.utils import is_grade, is_solution
+
+from fora.companion.classroom._sources import label
+
+_EXAMINER = Path(__file__).with_name("_examiner.py")
+
+
+@dataclass(frozen=True, eq=False)
+class _Step:
+    """Code of the assignment's, with the label of its cell and the answers that come next."""
+
+    code: str
+    label: str | None = None
+    points: float = 0
+    asks: frozenset[str] = frozenset()
+
+    def call(self, overwrite: bool = False) -> str:
+        code = _python(self.code) or ""
+        arguments = code, sorted(_changed(ast.parse(code))), sorted(self.asks), self.points
+        return f"get_ipython().examiner.run(*{arguments!r}, {overwrite})"
+
+
+def program(notebook: NotebookNode, source: NotebookNode) -> list[tuple[NotebookNode | None, str]]:
+    """What to run for each code cell. Given code that the student took out has no cell."""
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    if notebook.metadata.get("kernelspec", {}).get("language", "python") != "python":
+        return [(cell, cell.source) for cell in cells]
+    waiting = list(_steps(source, {label(cell): cell.source for cell in cells}))
+    result: list[tuple[NotebookNode | None, str]] = [(None, _opening(waiting))]
+    for cell in cells:
+        code, step = cell.source, _step_for(cell, waiting)
+        if step is None:
+            result.append((cell, code))
+            continue
+        overdue = [s for s in waiting[: waiting.index(step)] if not s.points]
+        result += [(None, s.call()) for s in overdue]
+        waiting = [s for s in waiting if s not in (step, *overdue)]
+        if is_solution(cell):
+            # Given lines run once, so that both sides have the same classes and random numbers.
+            intact = bool(re.match(re.escape(step.code) + r"\n*\S", code))
+            result += [(None, step.call(intact)), (cell, code[len(step.code) * intact :])]
+        else:
+            result.append((cell, step.call(overwrite=not step.points)))
+    return result
+
+
+def _step_for(cell: NotebookNode, waiting: list[_Step]) -> _Step | None:
+    for step in waiting:
+        if step.label == label(cell) and (step.label or step.code.split() == cell.source.split()):
+            return step
+        if step.label and not label(cell):
+            break
+    return None
+
+
+def _steps(source: NotebookNode, restored: dict[str | None, str]) -> Iterator[_Step]:
+    cells = [c for c in source.cells if c.cell_type == "code" and _python(c.source) is not None]
+    for cell in cells:
+        if is_solution(cell):
+            yield from _split(cell)
+        elif name := label(cell):
+            points = cell.metadata.nbgrader["points"] if is_grade(cell) else 0
+            yield _Step(restored.get(name, cell.source), name, points)
+        elif any(map(is_solution, cells)):  # or else the unlocked cells hold the answers
+            yield _Step(cell.source)
+
+
+def _split(cell: NotebookNode) -> Iterator[_Step]:
+    """An answer cell's given opening, with the names that its solution sets, and the rest."""
+    code = _python(cell.source) or ""
+    regions = re.finditer(r"(?s)BEGIN SOLUTION.*?END SOLUTION", code)
+    spans = [[code.count("\n", 0, at) + 1 for at in r.span()] for r in regions] or [[1, len(code)]]
+    start, asks, later = spans[0][0], set(), []
+    for node in ast.parse(code).body:
+        if any(node.lineno <= end and begin <= (node.end_lineno or 0) for begin, end in spans):
+            start = min(start, *(getattr(part, "lineno", start) for part in ast.walk(node)))
+            asks |= _bound(node) | _changed(node)
+        elif node.lineno > start and not isinstance(node, ast.Expr):
+            later.append(ast.unparse(node))
+    yield _Step("".join(code.splitlines(True)[: start - 1]), label(cell), asks=frozenset(asks))
+    if later:
+        yield _Step("\n".join(later))
+
+
+def _opening(steps: list[_Step]) -> str:
+    code = "\n".join(_python(step.code) or "" for step in steps)
+    packages = re.findall(r"\w+", " ".join(re.findall(r"(?m)^\s*(?:import|from) .*", code)))
+    # A given function may keep a count of its calls, for a test to read.
+    functions = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.FunctionDef)]
+    tallies = sorted(set().union(*map(_changed, functions)))
+    start = f"shell.examiner = Examiner(shell, {packages}, {tallies})"
+    return f"exec({_EXAMINER.read_text(encoding='utf-8') + start!r}, {{'shell': get_ipython()}})"
+
+
+def _python(source: str) -> str | None:
+    """A cell with its magics spelt out, or None if only IPython can run it."""
+    code = TransformerManager().transform_cell(re.sub(r"\A\s*%%(time|capture) *\n", "", source))
+    try:
+        compile(code, "cell", "exec")
+    except SyntaxError:
+        return None
+    return code
+
+
+def _bound(node: ast.AST) -> set[str]:
+    symbols = symtable.symtable(ast.unparse(node), "cell", "exec").get_symbols()
+    return {symbol.get_name() for symbol in symbols if symbol.is_assigned()}
+
+
+def _changed(node: ast.AST) -> set[str]:
+    """The globals that code plainly alters in place, as in `x[0] = 1`, `x.sort()` or `fill(x)`."""
+    names: set[str] = set().union(*map(_changed, ast.iter_child_nodes(node)))
+    match node:
+        case ast.FunctionDef():
+            own = {part.arg for part in ast.walk(node) if isinstance(part, ast.arg)}
+            own |= set().union(*(_bound(p) for p in ast.walk(node) if isinstance(p, ast.Assign)))
+            shared = (part.names for part in ast.walk(node) if isinstance(part, ast.Global))
+            return (names - own).union(*shared)
+        case ast.Expr(ast.Call(ast.Name(function), [ast.Name(first), *_])):
+            return names if function in (*vars(builtins), "display") else names | {first}
+        case (
+            ast.Subscript(target, ctx=ast.Store() | ast.Del())
+            | ast.Attribute(target, ctx=ast.Store() | ast.Del())
+            | ast.Attribute(target, "pop")
+            | ast.Expr(ast.Call(ast.Attribute(target)))
+        ):
+            return names | {re.split(r"\W", ast.unparse(target))[0]}
+    return names
