@@ -69,12 +69,18 @@ class Valuation:
         inner = arguments.values() if head else node.children()
         found = {k: v for child in inner for k, v in self.letters(child).items()}
         if head and isinstance(body := self._meanings[head], Node):
-            found |= {node.letter: node} if node.letter else {}
+            found |= {node.letter: node} if node.letter and not self._is_random(body) else {}
             return found | {k: v for k, v in self.letters(body).items() if k not in arguments}
         if node.kind == "over":
             running = [letter for part in node.parts[1].parts for letter in _running(part)]
             return {k: v for k, v in found.items() if k not in running}
         return {node.letter: node} if node.letter and head not in self._random else found
+
+    def _is_random(self, node: Node) -> bool:
+        head, _ = self._find(node) or (None, {})
+        parts = [body] if head and isinstance(body := self._meanings[head], Node) else []
+        parts += [] if node.kind in ("mean", "chance") else node.children()
+        return head in self._random or any(map(self._is_random, parts))
 
     def places(self, formulas: Sequence[Node], place: Place) -> Iterator[Place]:
         """Every way to fix the letters that are still free to run through their ranges."""

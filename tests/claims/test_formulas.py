@@ -170,3 +170,9 @@ def test_the_manuals_examples_run(capsys):
     page = Path(__file__).parents[2] / "book" / "reference" / "formulas.md"
     exec("".join(re.findall(r"```python\n(.+?)```", page.read_text(encoding="utf-8"), re.S)), {})
     assert capsys.readouterr().out.count("✓") == 2
+
+
+def test_a_letter_may_be_defined_as_something_random():
+    options = {"where": r"D = \sum_i D_i", "on": notation(fora.examples.tiny(), first_come)}
+    assert holds(claim.evaluated, r"\mathbb{E}[D] = 19/4", **options)
+    assert not holds(claim.evaluated, r"\mathbb{E}[\min(K, D)] = 19/4", **options)
