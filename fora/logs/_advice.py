@@ -11,7 +11,7 @@ from fora._sheets import counted, listed, quoted
 from fora.evaluation import Evaluation, least_share, ratio
 from fora.logs._episodes import Episodes, boundaries
 from fora.logs._reading import Log
-from fora.logs._replay import FEWEST_EPISODES, Replay, real_stock
+from fora.logs._replay import FEWEST_EPISODES, Replay, paired, real_stock
 
 _FALSE_ALARM = 1e-3
 BASELINE = "First come"
@@ -106,13 +106,10 @@ def _verdict(
             f"{kind}s with requests, too few to tell the policies apart; so far, {modelled}."
         )
 
-    def lead(name: str, rival: str) -> Array:
-        return np.quantile(replayed[name]._resampled - replayed[rival]._resampled, [0.025, 0.975])
-
     better = [
         name
         for name, result in replayed.items()
-        if result.fairness >= baseline.fairness + _WORTHWHILE and lead(name, BASELINE)[0] > 0
+        if result.fairness >= baseline.fairness + _WORTHWHILE and result.lead.low > 0
     ]
     if not better:
         advice = (
@@ -120,20 +117,20 @@ def _verdict(
         )
         if leader.fairness < baseline.fairness + _WORTHWHILE:
             return BASELINE, f"{advice}: no policy beat it by as much as {_WORTHWHILE}."
-        low, high = lead(best, BASELINE)
+        low, high = leader.lead
         return best, (
             f"{advice}, or try {best} on new {kind}s. It reached {leader.fairness:.3f}, but its "
             f"lead could be chance (95% interval {low:z.3f} to {high:z.3f})."
         )
 
     best = max(better, key=lambda name: replayed[name].fairness)
-    low, high = lead(best, BASELINE)
+    low, high = replayed[best].lead
     advice = (
         f"Use {best}. Its replayed fairness is {replayed[best].fairness:.3f} against "
         f"{baseline.fairness:.3f} for first come, first served, a lead "
         f"with a 95% interval of {low:.3f} to {high:.3f}."
     )
-    if close := [name for name in replayed if name != best and lead(best, name)[0] <= 0]:
+    if close := [k for k in replayed if k != best and paired(replayed[best], replayed[k]).low <= 0]:
         advice += f" The log does not separate it from {' or '.join(close)}."
     if model[best].fairness > replayed[best].high:
         advice += f" Do not count on the model's {model[best].fairness:.3f}."

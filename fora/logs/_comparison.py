@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,11 @@ import numpy as np
 import fora
 from fora._numbers import between, whole
 from fora._sheets import counted
-from fora.logs._advice import doubts, recommend, stock_for
+from fora.logs._advice import BASELINE, doubts, recommend, stock_for
 from fora.logs._card import Card
 from fora.logs._episodes import Episodes, cut
 from fora.logs._reading import Log, read
-from fora.logs._replay import replay_episodes
+from fora.logs._replay import paired, replay_episodes
 from fora.logs._report import Comparison
 from fora.logs._summary import InLots, fit, priority_weights
 
@@ -90,6 +91,7 @@ def compare(
     )
     model = {exact.policy.name: exact for exact in [*others, best]}
     replayed = {name: replay_episodes(exact.policy, tested, seed) for name, exact in model.items()}
+    replayed = {k: replace(r, lead=paired(r, replayed[BASELINE])) for k, r in replayed.items()}
     card = Card(optimal, fitted, pack).replay(tested, seed)
 
     uncapped = asked.in_packs(pack, most // pack).between(asked.count - tested.count, asked.count)

@@ -15,7 +15,7 @@ from fora.logs._reading import Log
 from fora.logs._summary import InLots
 from fora.policies.base import Policy, Requests, lawful
 from fora.policies.cyclic_blocks import CyclicBlocks
-from fora.tables import Table, Tabular, cell
+from fora.tables import Interval, Table, Tabular, cell
 
 FEWEST_EPISODES = 10  # with requests; below this, resampling them says nothing useful
 _DECISIONS = 1_000_000  # repeats × requests, unless that would give too few or too many repeats
@@ -46,6 +46,8 @@ class Replay(Tabular):
         a bootstrap in blocks of consecutive episodes. NaN if fewer than ten episodes have requests.
     high : float
         Its upper end.
+    lead : (float, float)
+        From `compare`, the like interval for its lead over first come, on the same resamples.
     """
 
     policy: Policy
@@ -57,6 +59,7 @@ class Replay(Tabular):
     coin_error: float
     low: float
     high: float
+    lead: Interval = Interval(np.nan, np.nan)
     _resampled: Array = field(default_factory=lambda: np.zeros(0))
 
     def table(self) -> Table:
@@ -124,6 +127,12 @@ def replay_episodes(policy: Policy, episodes: Episodes, seed: int, repeats: int 
         high=float(high),
         _resampled=resampled,
     )
+
+
+def paired(one: Replay, other: Replay) -> Interval:
+    """A 95% interval for the lead of one replay over another of the same episodes and seed."""
+    gaps = one._resampled - other._resampled
+    return Interval(*np.quantile(gaps if len(gaps) else np.nan, [0.025, 0.975]).tolist())
 
 
 def real_stock(day: Instance) -> int:

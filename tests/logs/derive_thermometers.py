@@ -22,10 +22,10 @@ STOCKS = sorted({*range(10, 101, 10), 25, 75, 150, 200})
 
 def replays(log: logs.Log, stock: int, hold_out: int) -> dict[str, Any]:
     result = logs.compare(log, stock, priorities=PRIORITIES, max_size=MAX_SIZE, hold_out=hold_out)
-    return {
-        name: row | {"fill_ratio": list(row["fill_ratio"].values())}
-        for name, row in result.as_dict()["replayed"].items()
-    }
+    rows = result.as_dict()["replayed"]
+    for name, replay in result.replayed.items():
+        rows[name] |= {"fill_ratio": replay.fill_ratio.tolist(), "lead": replay.lead}
+    return rows
 
 
 def figures(log: logs.Log, stocks: Sequence[int]) -> str:

@@ -70,16 +70,47 @@ def test_the_shipped_figures_come_from_the_real_log():
     assert fresh["counts"] == thermometers._stored()["counts"]
     for name, replay in thermometers.replayed()[50].items():
         assert fresh["replayed"]["50"][name]["fairness"] == pytest.approx(replay.fairness, abs=0.01)
+        assert fresh["replayed"]["50"][name]["lead"] == pytest.approx(replay.lead, abs=0.04)
+
+
+def test_a_paired_lead_brackets_the_gap_and_is_narrower_than_either_interval():
+    fresh = logs.compare(thermometers.SAMPLE, 50, priorities=thermometers.PRIORITIES).replayed
+    for results in fresh, thermometers.replayed()[50], thermometers.replayed(True)[50]:
+        first, best = results["First come"], results["Optimal"]
+        assert first.lead == (0, 0)
+        assert best.lead.low <= best.fairness - first.fairness <= best.lead.high
+        assert np.ptp(best.lead) < min(first.high - first.low, best.high - best.low)
+
+
+def prose(**values):
+    """The text of the chapter, rerun with these values."""
+    pytest.importorskip("papermill")
+    from quickly import run_quickly
+    from sweep import faults
+
+    from fora.companion.chapters.sources import find_book
+
+    run = run_quickly(*find_book().choose(["case-study"]), {"episodes": 2000} | values, False)
+    assert not list(faults(run))
+    text = " ".join(cell.source for cell in run.notebook.cells if cell.cell_type == "markdown")
+    return " ".join(text.split())
+
+
+def test_the_chapter_says_who_comes_last_and_gives_the_paired_interval():
+    text = prose()
+    assert text.count("comes **last**") == 2
+    assert "0.064 above first come's, with a paired 95% interval of 0.009 to 0.121" in text
+    assert "the later days do not confirm" in text
+
+
+def test_the_chapter_runs_on_a_stored_stock_below_the_cap():
+    text = prose(stock=10)
+    assert "On the real days" in text and "lowers the cap to the stock, 10." in text
+    assert "On the held-out days Calibrated comes **second**" in text
 
 
 def test_the_chapter_runs_on_a_readers_own_small_log():
-    pytest.importorskip("papermill")
-    from fora.companion.chapters.runner import run_chapters
-    from fora.companion.chapters.sources import find_book
-
     log = str(Path(__file__).parent / "files" / "clean.csv")
-    values = {"log": log, "stock": 4, "priorities": {"Shelter": 0.5}, "episodes": 2000}
-    (run,) = run_chapters(find_book().choose(["case-study"]), {"case-study": values})
-    prose = " ".join(cell.source for cell in run.notebook.cells if cell.cell_type == "markdown")
-    assert "This run uses your own log" in prose
-    assert "the mean is 0.5" in prose and "On the real days" not in prose
+    text = prose(log=log, stock=4, priorities={"Shelter": 0.5})
+    assert "This run uses your own log" in text and "too few days for an interval" in text
+    assert "the mean is 0.5" in text and "On the real days" not in text

@@ -18,6 +18,7 @@ import numpy as np
 from fora.logs._replay import Replay
 from fora.logs._summary import Summary
 from fora.policies.base import Policy
+from fora.tables import Interval
 
 __all__ = ["MAX_SIZE", "PRIORITIES", "SAMPLE", "replayed", "summary"]
 
@@ -54,10 +55,10 @@ def replayed(held_out: bool = False) -> dict[int, dict[str, Replay]]:
         Those of a fit to the first 50 days, replayed on the last 24.
     """
 
-    def restored(stock: int, name: str, fill_ratio: list[float], **figures: Any) -> Replay:
+    def restored(stock: int, name: str, fill_ratio: list, lead: list, **rest: Any) -> Replay:
         policy = Policy(totals.fit(stock, PRIORITIES))  # its name, stock and priorities alone
         policy.name = name
-        return Replay(policy, totals.groups, np.array(fill_ratio), **figures)
+        return Replay(policy, totals.groups, np.array(fill_ratio), lead=Interval(*lead), **rest)
 
     totals = summary()
     return {
