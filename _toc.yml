@@ -30,6 +30,7 @@ parts:
       - file: book/classroom/instructors
   - caption: Reference
     chapters:
+      - file: book/how-to
       - file: book/reference/rerunning
       - file: book/reference/commands
       - file: book/reference/logs
