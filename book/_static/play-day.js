@@ -85,9 +85,9 @@ const foraDay = (() => {
         ...block
           .filter((unit) => winner.get(unit) !== now)
           .map((unit) => cross(...point(unit + 0.5, (inner + outer) / 2), Math.min(6, 170 / stock))),
-        text(170, 120, now?.stock ?? stock, "middle", "large"),
-        text(170, 146, "left", "middle", "quiet"),
-        text(170, 164, now && !block.length ? "screened out" : "", "middle", "title"),
+        text(170, 114, now?.stock ?? stock, "middle", "large"),
+        text(170, 139, "left", "middle", "quiet"),
+        text(170, 154, now && !block.length ? "screened out" : "", "middle", "title"),
       );
       if (block.length) {
         const d = `M${arc(block[0] + gap, block[0] + block.length - gap, outer + 10)}`;

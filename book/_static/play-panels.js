@@ -28,7 +28,8 @@ const foraPanels = (() => {
   }
 
   /** Each group's share so far, with a diamond at its exact value and the setting's dashed lines. */
-  function bars({ day, policies: [{ exact }], lines = {}, top = 1 }, [book]) {
+  function bars({ day, policies: [{ exact }], lines = {}, top: least = 1 }, [book]) {
+    const top = Math.max(least, ...shares(day, exact));
     const title = day.priorities.every((priority) => priority === 1) ? "Fill ratio" : "Fill ratio ÷ priority";
     const plot = chart(`${title} of each group so far`, groupAxis(day, ""), heightAxis(`${title} after ${count(book.days)}`, top));
     const [seen, due, levels] = [shares(day, book.ratios()), shares(day, exact), Object.values(lines)];
@@ -41,7 +42,7 @@ const foraPanels = (() => {
         seen[n] > top && text(plot.x(n + 0.38), plot.y(top) + 8, "↑"),
       ]),
       guides.map((guide, n) => plot.line([-0.5, seen.length - 0.5], [levels[n], levels[n]], guide)),
-      due.map((value, n) => diamond(plot.x(n), plot.y(Math.min(value, top)))),
+      due.map((value, n) => diamond(plot.x(n), plot.y(value))),
       text(182, 261, "Bars: these days. Diamonds: exact values.", "middle", "quiet"),
     );
     const table = readout([title, "So far", "Exact"], [...groups(day), ...guides]);
@@ -93,9 +94,9 @@ const foraPanels = (() => {
 
   /** The setting's chart, which holds the arguments of fora.plots.lines, with dots where x is `at`. */
   function curves({ day, at, chart: { x, curves: solid, guides = {}, xlabel, ylabel, ylim, colours = day.colours } }) {
-    const [low, high] = [x[0], x.at(-1)];
+    const [low, high, top] = [x[0], x.at(-1), Math.max(ylim[1], ...Object.values(solid).flat())];
     const across = { title: xlabel, low, high, ticks: ticks(low, high, x.every(Number.isInteger) ? 1 : 0) };
-    const plot = chart(`${ylabel} against ${xlabel.toLowerCase()}`, across, heightAxis(ylabel, ylim[1]));
+    const plot = chart(`${ylabel} against ${xlabel.toLowerCase()}`, across, heightAxis(ylabel, top));
     const series = [...Object.keys(solid).map((name, n) => ({ name, colour: colours[n], dashes: [] })), ...Object.keys(guides).map(dashed)];
     const values = [...Object.values(solid), ...Object.values(guides)].map((y) => (Array.isArray(y) ? y : x.map(() => y)));
     plot.draw(
