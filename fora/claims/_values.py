@@ -32,8 +32,8 @@ _ARITHMETIC: dict[str, Callable[..., Any]] = {
 _LARGE: dict[str, Callable[[list[Any]], Any]] = {
     r"\sum": lambda terms: sum(terms, Fraction(0)),
     r"\prod": lambda factors: math.prod(factors, start=Fraction(1)),
-    r"\min": min,
-    r"\max": max,
+    r"\min": lambda terms: sp.Min(*terms) if _symbols(terms) else min(terms),
+    r"\max": lambda terms: sp.Max(*terms) if _symbols(terms) else max(terms),
 }
 
 
@@ -211,8 +211,7 @@ def _running(below: Node) -> list[str]:
 
 def polynomials(numbers: list[Any]) -> list[Any]:
     """Any symbols among the numbers in the form that sympy adds up, and cancels, fastest."""
-    symbols = sorted(set().union(*(getattr(x, "free_symbols", ()) for x in numbers)), key=str)
-    if not symbols:
+    if not (symbols := _symbols(numbers)):
         return numbers
     ring = sp.ring(symbols, sp.QQ)[0]
     try:
@@ -226,6 +225,10 @@ def cancelled(number: sp.Expr) -> sp.Expr:
         return _plain(polynomials([number])[0])
     except ValueError:  # it is not a ratio of polynomials
         return sp.cancel(number)
+
+
+def _symbols(numbers: list[Any]) -> list[sp.Symbol]:
+    return sorted(set().union(*(getattr(x, "free_symbols", ()) for x in numbers)), key=str)
 
 
 def _plain(number: Any) -> Any:
