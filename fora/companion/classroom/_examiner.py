@@ -20,16 +20,17 @@ class Examiner(dict):
     """The globals of the tests and given cells.
 
     What these bind is lent to the student. The student's names are seen here only if they were
-    asked for, or if neither the assignment nor Python has such a name.
+    asked for, or if neither the assignment nor Python has such a name. Data may change in place
+    only where `altered` says that the solutions change them; if it is None, that is being learnt.
     """
 
-    def __init__(self, shell: Any, packages: list[str], tallies: list[str]) -> None:
+    def __init__(self, shell: Any, packages: list[str], altered: dict[str, list] | None) -> None:
         super().__init__(vars(builtins), __name__="__main__", __builtins__=self)
-        self.shell, self.theirs = shell, shell.user_ns
-        self.packages, self.unguarded = {"builtins", *packages}, {*self, *tallies}
+        self.shell, self.theirs, self.altered = shell, shell.user_ns, altered
+        self.packages, self.overwrite = {"builtins", *packages}, False
         self.asked: set[str] = set()
+        self.bound: set[str] = set()
         self.data: dict[str, bytes] = {}
-        self.overwrite = False
         self._remember()
 
     def __missing__(self, name: str) -> Any:
@@ -40,7 +41,8 @@ class Examiner(dict):
         if lent or self.overwrite or name in self.asked:
             self.theirs[name] = value
         self.asked.discard(name)
-        self.data.pop(name, None)
+        self.data[name] = b"" if name in self.bound else _pickled(value)  # once, even in a loop
+        self.bound.add(name)
         super().__setitem__(name, value)
 
     def __delitem__(self, name: str) -> None:
@@ -58,12 +60,10 @@ class Examiner(dict):
     def get(self, name: str, default: Any = None) -> Any:
         return self[name] if name in self else default  # noqa: SIM401
 
-    def run(
-        self, code: str, changes: list[str], asks: list[str], points: float, overwrite: bool
-    ) -> Any:
-        """Run a cell, which means to alter the data in `changes`, and then ask for `asks`."""
-        self._restore()
-        self.overwrite, before, file = overwrite, dict(self.items()), self.shell.compile.cache(code)
+    def run(self, code: str, step: int, asks: list[str], points: float, overwrite: bool) -> Any:
+        """Run a cell of the assignment's, and then ask for the names in `asks`."""
+        self._restore(step)
+        self.overwrite, self.bound, file = overwrite, set(), self.shell.compile.cache(code)
         body: list[Any] = ast.parse(code).body
         shown = body and isinstance(body[-1], ast.Expr) and not code.rstrip().endswith(";")
         last = compile(ast.Expression(body.pop().value) if shown else "None", file, "eval")
@@ -71,14 +71,13 @@ class Examiner(dict):
             exec(compile(ast.Module(body, []), file, "exec"), self)
             value = eval(last, self)
         finally:
+            for name in {*self} - self.data.keys() - vars(builtins).keys() - {"__builtins__"}:
+                self[name] = self[name]  # it was bound under `global`, which passes us by
             # An answer may have altered a list that it was passed, which is undone next time.
             answered = points or self.asked & set(re.findall(r"\w+", code))
-            for name, mine in list(self.items()):
-                if name not in before and name not in self.theirs:  # bound under `global`
-                    self.theirs[name] = mine
-                container = isinstance(mine, set) or hasattr(type(mine), "__setitem__")
-                if name in changes or not (answered and container):
-                    self.data.pop(name, None)
+            changed, rightly = self._changed(f"in {step}")
+            unread = {name for name in self.bound & {*self} if not self.data[name]}
+            self.data |= {n: _pickled(self[n]) for n in unread | (rightly if answered else changed)}
             for name in asks:
                 if not isinstance(super().get(name), ModuleType):
                     self.asked.add(name)
@@ -86,11 +85,19 @@ class Examiner(dict):
             self._remember()
         if not points:
             return value
-        # Not as the cell's output, whose format a student can change.
-        self.shell.payload_manager.write_payload({"source": "fora", "points": score(value, points)})
+        self._tell(points=score(value, points))  # not as output, whose format a student can change
+
+    def _changed(self, when: str) -> tuple[set[str], set[str]]:
+        """The data that have changed, and those that the solutions change at this point."""
+        known = {*self} & self.data.keys()
+        changed = {name for name in known if self.data[name] not in (b"", _pickled(self[name]))}
+        self._tell(altered={when: sorted(changed)})
+        return changed, changed if self.altered is None else known & {*self.altered.get(when, [])}
+
+    def _tell(self, **news: Any) -> None:
+        self.shell.payload_manager.write_payload({"source": "fora", **news}, single=False)
 
     def _remember(self) -> None:
-        self.data |= {n: _pickled(self[n]) for n in {*self} - self.unguarded - self.data.keys()}
         self.modules = [
             (vars(m), {k: v for k, v in vars(m).items() if callable(v) or type(v) is float})
             for name, m in list(sys.modules.items())
@@ -100,15 +107,21 @@ class Examiner(dict):
         if drawing := sys.modules.get("numpy.random"):
             self.dice.append((drawing.set_state, drawing.get_state()))
 
-    def _restore(self) -> None:
+    def _restore(self, step: int) -> None:
         """Undo `np.pi = 3`, `random.seed(1)` or `data.sort()`. The student keeps their data."""
         for set_state, state in self.dice:
             set_state(state)
         for names, originals in self.modules:
             names.update(originals)
-        for name in {*self} & self.data.keys():
-            if self.data[name] and _pickled(self[name]) != self.data[name]:
-                super().__setitem__(name, _Reader(io.BytesIO(self.data[name])).load())
+        changed, answers = self._changed(f"before {step}")
+        for name in changed - answers:
+            super().__setitem__(name, _Reader(io.BytesIO(self.data[name])).load())
+            if name in (self.altered or {}).get(f"in {step}", []):  # an answer is to write to it
+                self.theirs[name] = self[name]
+        for name in answers:
+            if hasattr(self[name], "__len__"):  # `x = sorted(x)` is as good as `x.sort()`
+                super().__setitem__(name, self.theirs.get(name))
+            self.data[name] = _pickled(self[name])
 
 
 class _Writer(pickle.Pickler):

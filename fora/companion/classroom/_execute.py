@@ -1,12 +1,15 @@
 """Run a submission within limits of time, memory and output, losing only the cells at fault."""
 
 import contextlib
+import copy
 import os
+import shutil
 import signal
 import subprocess
 import threading
 import time
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import psutil
@@ -19,11 +22,12 @@ from nbgrader.utils import is_grade
 from traitlets import Integer
 
 from fora.companion.classroom._separate import program
-from fora.companion.classroom._sources import label, notes_of, stored
+from fora.companion.classroom._sources import as_bytes, label, notes_of, stored
 
 _GRACE = 2  # seconds for a cell to heed an interrupt
 _MAX_STOPS = 8
 _MAX_OUTPUT = 2_000_000  # characters a cell
+_ALTERED: dict[bytes, dict] = {}  # by each source's solutions, which are run once to see
 
 
 class BoundedExecute(Execute):
@@ -36,12 +40,24 @@ class BoundedExecute(Execute):
 
     def preprocess(self, nb: NotebookNode, resources: Any) -> tuple[NotebookNode, Any]:
         names, root = resources["nbgrader"], Path(self.config.CourseDirectory.root)
-        self.examine(nb, stored(root / "source", names["assignment"], names["notebook"]), resources)
+        source = stored(root / "source", names["assignment"], names["notebook"])
+        if (key := as_bytes(source)) not in _ALTERED:
+            _ALTERED[key] = self.rehearse(copy.deepcopy(source), source, names["assignment"])
+        self.examine(nb, source, resources, _ALTERED[key])
         return nb, resources
 
-    def examine(self, nb: NotebookNode, source: NotebookNode, resources: Any) -> None:
+    def rehearse(self, nb: NotebookNode, source: NotebookNode, assignment: str) -> dict:
+        """Run an instructor's notebook beside a copy of its files, and see which data it alters."""
+        with TemporaryDirectory() as folder:
+            if (files := Path(self.config.CourseDirectory.root, "source", assignment)).is_dir():
+                shutil.copytree(files, folder, dirs_exist_ok=True)
+            return self.examine(nb, source, {"metadata": {"path": folder}}, None)
+
+    def examine(
+        self, nb: NotebookNode, source: NotebookNode, resources: Any, altered: dict | None
+    ) -> dict:
         """Fill in the outputs of `nb`, which answers the assignment `source`."""
-        steps = program(nb, source)
+        steps, self._altered = program(nb, source, altered), dict[str, list[str]]()
         run = new_notebook(cells=[new_code_cell(code) for _, code in steps], metadata=nb.metadata)
         self._stopped: dict[int, str] = {}
         self._finished: dict[int, list[NotebookNode]] = {}
@@ -68,6 +84,7 @@ class BoundedExecute(Execute):
                 notes_of(nb).append(f"The cell {name!r} {self._stopped[index]}.")
             if index in self._stopped or index not in self._finished:
                 cell.outputs = [new_output("error", ename="Stopped", evalue=why, traceback=[why])]
+        return self._altered
 
     def preprocess_cell(self, cell: NotebookNode, resources: Any, index: int) -> Any:
         if index in self._stopped or len(self._stopped) >= _MAX_STOPS:
@@ -86,7 +103,8 @@ class BoundedExecute(Execute):
     def on_cell_executed(self, **kwargs: Any) -> None:
         super().on_cell_executed(**kwargs)
         for payload in kwargs["execute_reply"]["content"].get("payload", []):
-            if payload.get("source") == "fora":
+            self._altered |= payload.get("altered", {})
+            if "points" in payload:
                 earned = {"text/plain": str(payload["points"])}
                 kwargs["cell"].outputs.append(new_output("execute_result", earned))
             # exit() ends the kernel a moment later, which would be blamed on the next cell.

@@ -1,7 +1,6 @@
 """Tell the assignment's code from the student's, and address the former to the examiner."""
 
 import ast
-import builtins
 import re
 import symtable
 from collections.abc import Iterator
@@ -26,33 +25,34 @@ class _Step:
     points: float = 0
     asks: frozenset[str] = frozenset()
 
-    def call(self, overwrite: bool = False) -> str:
-        code = _python(self.code) or ""
-        arguments = code, sorted(_changed(ast.parse(code))), sorted(self.asks), self.points
+    def call(self, steps: list["_Step"], overwrite: bool = False) -> str:
+        arguments = _python(self.code) or "", steps.index(self), sorted(self.asks), self.points
         return f"get_ipython().examiner.run(*{arguments!r}, {overwrite})"
 
 
-def program(notebook: NotebookNode, source: NotebookNode) -> list[tuple[NotebookNode | None, str]]:
+def program(
+    notebook: NotebookNode, source: NotebookNode, altered: dict | None
+) -> list[tuple[NotebookNode | None, str]]:
     """What to run for each code cell. Given code that the student took out has no cell."""
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     if notebook.metadata.get("kernelspec", {}).get("language", "python") != "python":
         return [(cell, cell.source) for cell in cells]
-    waiting = list(_steps(source, {label(cell): cell.source for cell in cells}))
-    result: list[tuple[NotebookNode | None, str]] = [(None, _opening(waiting))]
+    waiting = steps = list(_steps(source, {label(cell): cell.source for cell in cells}))
+    result: list[tuple[NotebookNode | None, str]] = [(None, _opening(steps, altered))]
     for cell in cells:
         code, step = cell.source, _step_for(cell, waiting)
         if step is None:
             result.append((cell, code))
             continue
         overdue = [s for s in waiting[: waiting.index(step)] if not s.points]
-        result += [(None, s.call()) for s in overdue]
+        result += [(None, s.call(steps)) for s in overdue]
         waiting = [s for s in waiting if s not in (step, *overdue)]
         if is_solution(cell):
             # Given lines run once, so that both sides have the same classes and random numbers.
             intact = bool(re.match(re.escape(step.code) + r"\n*\S", code))
-            result += [(None, step.call(intact)), (cell, code[len(step.code) * intact :])]
+            result += [(None, step.call(steps, intact)), (cell, code[len(step.code) * intact :])]
         else:
-            result.append((cell, step.call(overwrite=not step.points)))
+            result.append((cell, step.call(steps, overwrite=not step.points)))
     return result
 
 
@@ -86,7 +86,8 @@ def _split(cell: NotebookNode) -> Iterator[_Step]:
     for node in ast.parse(code).body:
         if any(node.lineno <= end and begin <= (node.end_lineno or 0) for begin, end in spans):
             start = min(start, *(getattr(part, "lineno", start) for part in ast.walk(node)))
-            asks |= _bound(node) | _changed(node)
+            asks |= _bound(node)
+            later += [ast.unparse(node)] * isinstance(node, ast.Import)
         elif node.lineno > start and not isinstance(node, ast.Expr):
             later.append(ast.unparse(node))
     yield _Step("".join(code.splitlines(True)[: start - 1]), label(cell), asks=frozenset(asks))
@@ -94,13 +95,10 @@ def _split(cell: NotebookNode) -> Iterator[_Step]:
         yield _Step("\n".join(later))
 
 
-def _opening(steps: list[_Step]) -> str:
+def _opening(steps: list[_Step], altered: dict | None) -> str:
     code = "\n".join(_python(step.code) or "" for step in steps)
     packages = re.findall(r"\w+", " ".join(re.findall(r"(?m)^\s*(?:import|from) .*", code)))
-    # A given function may keep a count of its calls, for a test to read.
-    functions = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.FunctionDef)]
-    tallies = sorted(set().union(*map(_changed, functions)))
-    start = f"shell.examiner = Examiner(shell, {packages}, {tallies})"
+    start = f"shell.examiner = Examiner(shell, {packages}, {altered})"
     return f"exec({_EXAMINER.read_text(encoding='utf-8') + start!r}, {{'shell': get_ipython()}})"
 
 
@@ -116,25 +114,4 @@ def _python(source: str) -> str | None:
 
 def _bound(node: ast.AST) -> set[str]:
     symbols = symtable.symtable(ast.unparse(node), "cell", "exec").get_symbols()
-    return {symbol.get_name() for symbol in symbols if symbol.is_assigned()}
-
-
-def _changed(node: ast.AST) -> set[str]:
-    """The globals that code plainly alters in place, as in `x[0] = 1`, `x.sort()` or `fill(x)`."""
-    names: set[str] = set().union(*map(_changed, ast.iter_child_nodes(node)))
-    match node:
-        case ast.FunctionDef():
-            own = {part.arg for part in ast.walk(node) if isinstance(part, ast.arg)}
-            own |= set().union(*(_bound(p) for p in ast.walk(node) if isinstance(p, ast.Assign)))
-            shared = (part.names for part in ast.walk(node) if isinstance(part, ast.Global))
-            return (names - own).union(*shared)
-        case ast.Expr(ast.Call(ast.Name(function), [ast.Name(first), *_])):
-            return names if function in (*vars(builtins), "display") else names | {first}
-        case (
-            ast.Subscript(target, ctx=ast.Store() | ast.Del())
-            | ast.Attribute(target, ctx=ast.Store() | ast.Del())
-            | ast.Attribute(target, "pop")
-            | ast.Expr(ast.Call(ast.Attribute(target)))
-        ):
-            return names | {re.split(r"\W", ast.unparse(target))[0]}
-    return names
+    return {s.get_name() for s in symbols if s.is_assigned() or s.is_declared_global()}

@@ -2,8 +2,6 @@
 
 import copy
 import re
-import shutil
-import tempfile
 from collections.abc import Iterator
 from difflib import get_close_matches
 from pathlib import Path
@@ -46,11 +44,7 @@ def try_out(course: Course, path: Path, source: NotebookNode, solved_too: bool) 
             "it has BEGIN SOLUTION and END SOLUTION"
         )
     for notebook in [blank, copy.deepcopy(source)][: 1 + solved_too] if graded else []:
-        with tempfile.TemporaryDirectory() as folder:
-            if (data := course.root / "source" / path.stem).is_dir():
-                shutil.copytree(data, folder, dirs_exist_ok=True)
-            runner = BoundedExecute(config=course.config, log=SILENT)
-            runner.examine(notebook, source, {"metadata": {"path": folder}})
+        BoundedExecute(config=course.config, log=SILENT).rehearse(notebook, source, path.stem)
         for cell in ForgiveWarnings().preprocess(notebook, {})[0].cells:
             points, most = determine_grade(cell) if is_grade(cell) else (None, 0)
             if points is None or is_solution(cell):

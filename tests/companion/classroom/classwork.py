@@ -90,25 +90,28 @@ def quiz_course(folder, students, seconds=60, megabytes=2000):
     return course
 
 
-def run_here(notebook, source):
+def run_here(notebook, source, altered):
     """Fill in a notebook's outputs as the kernel would, in a hundredth of the time."""
-    names, payloads = {"__name__": "__main__"}, []
+    names, told, learnt = {"__name__": "__main__"}, [], {}
     shell = SimpleNamespace(
         user_ns=names,
         compile=SimpleNamespace(cache=lambda code: "cell"),
-        payload_manager=SimpleNamespace(write_payload=payloads.append),
+        payload_manager=SimpleNamespace(write_payload=lambda news, single: told.append(news)),
     )
-    for mine, step in program(notebook, source):
+    for mine, step in program(notebook, source, altered):
         names["get_ipython"], outputs = lambda: shell, []
         with contextlib.redirect_stdout(io.StringIO()) as printed:
             try:
                 exec(step, names)
             except Exception as error:
                 outputs = [new_output("error", ename=type(error).__name__, evalue=str(error))]
-        if payloads:
-            outputs = [new_output("execute_result", {"text/plain": str(payloads.pop()["points"])})]
+        while told:
+            learnt |= (news := told.pop()).get("altered", {})
+            if "points" in news:
+                outputs = [new_output("execute_result", {"text/plain": str(news["points"])})]
         if mine is not None:
             mine.outputs = [new_output("stream", text=printed.getvalue()), *outputs]
+    return learnt
 
 
 def edit(path, old, new):

@@ -15,14 +15,14 @@ _EXAMINE = BoundedExecute.examine
 def kernels():
     """A kernel takes a second to start, so only the students added to this set get one.
 
-    None stands for the trial of a new assignment.
+    None stands for the instructor's own notebooks.
     """
     students = set()
 
-    def examine(self, notebook, source, resources):
+    def examine(self, notebook, source, resources, altered):
         if resources.get("nbgrader", {}).get("student") in students:
-            return _EXAMINE(self, notebook, source, resources)
-        return run_here(notebook, source)
+            return _EXAMINE(self, notebook, source, resources, altered)
+        return run_here(notebook, source, altered)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(BoundedExecute, "examine", examine)

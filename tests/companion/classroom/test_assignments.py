@@ -16,6 +16,7 @@ from pygments.lexers import PythonLexer
 from secrets_of_assignments import leaks, secrets
 
 from fora.companion.classroom import checks
+from fora.companion.classroom._execute import BoundedExecute
 from fora.companion.classroom._results import error_of
 from fora.companion.classroom._sources import label, read_source
 
@@ -33,7 +34,11 @@ def course(tmp_path_factory, kernels):
     return folder / "course"
 
 
-def test_the_solution_earns_every_automatic_point_and_an_untouched_notebook_none(course):
+def test_the_solution_earns_every_automatic_point_and_an_untouched_notebook_none(
+    course, monkeypatch
+):
+    # These solutions alter no data, and running each again to learn so would double the time.
+    monkeypatch.setattr(BoundedExecute, "rehearse", lambda *arguments: {})
     for name in NAMES:
         hand_in(course, "solved", solved(course, "solved", name), f"{name}/{name}.ipynb")
         hand_in(course, "untouched", handout(course, "untouched", name), f"{name}/{name}.ipynb")
@@ -101,7 +106,7 @@ def mark(name, tasks, old, new):
     notebook = copy.deepcopy(source)
     (answer,) = [c for c in notebook.cells if is_solution(c) and old in c.source]
     answer.source = answer.source.replace(old, new)
-    run_here(notebook, source)
+    run_here(notebook, source, {})
     tests = [c for c in notebook.cells if is_grade(c)]
     return {c.id: determine_grade(c)[0] for c in tests}, " ".join(map(error_of, tests)).strip()
 

@@ -33,7 +33,7 @@ def points(source, change=lambda cells: None, run=run_here):
     theirs = copy.deepcopy(source)
     change(theirs.cells)
     graded = restore(theirs, source)
-    run(graded, source)
+    run(graded, source, run(copy.deepcopy(source), source, None))
     return [determine_grade(cell)[0] for cell in graded.cells if is_grade(cell)]
 
 
@@ -85,8 +85,40 @@ def test_unlocked_given_cells_may_be_edited_or_deleted():
     assert points(CARELESS, spoil) == [1, 1]
 
 
+@pytest.mark.parametrize(
+    ("cells", "scratch"),
+    [
+        (["def show(x): pass\nd = [1]", "<<show(d)\ny = d[0]>>", "?assert y == d[0]"], "d = [0]"),
+        (["input = [1]", "<<y = 1>>", "?assert y == sum(input)"], "input.append(1)"),
+        (["pass", "<<import math\ny = math.e>>", "?assert y == math.e"], "math = None"),
+        (["log = []", "<<def f(): log.append(1)>>", "?f()\nassert log == [1]"], "f(); f()"),
+        (["x = [2, 1]", "<<x.sort()>>", "?assert x == [1, 2]"], "x.reverse(); x = sorted(x)"),
+        (
+            [
+                "import fora\nday = fora.Instance(1, [[[1.0]]])",
+                "<<y = day.load>>",
+                "?assert y == day.load",
+            ],
+            "day = None",
+        ),
+    ],
+)
+def test_what_a_solution_only_uses_is_not_an_answer(cells, scratch):
+    assert points(assignment(*cells), lambda c: c.insert(2, new_code_cell(scratch))) == [1]
+
+
+def test_tests_may_build_on_what_earlier_tests_did():
+    pushes = "?s = []\nassert push(s)", "?assert push(s)", "?assert s == [1, 1]"
+    assert points(assignment("<<push = lambda s: not s.append(1)>>", *pushes)) == [1, 1, 1]
+
+
 def test_an_answer_that_eats_its_argument_does_not_spoil_the_next_test():
-    source = assignment("xs = [1, 2]", "<<f = sum>>", "?assert f(xs) == 3", "?assert f(xs) == 3")
+    source = assignment(
+        "xs = [1, 2]",
+        "<<f = sum>>",
+        "?ys = [1, 2]\nassert f(xs) == f(ys) == 3",
+        "?assert f(xs) == f(ys) == 3",
+    )
     eats = "def f(xs):\n    return xs.pop() + xs.pop()"
     assert points(source, lambda cells: cells[1].update(source=eats)) == [1, 1]
 
@@ -117,6 +149,9 @@ STYLES = {
     "a log": ["log = []", "<<def f(x): log.append(x)>>", "?log = []\nf(1)\nassert log == [1]"],
     "a counter": ["n = 0", "<<def f():\n global n\n n += 1>>", "?f()\nassert n == 1"],
     "a tally": ["t = []\ndef ask(): t.append(1)", "<<y = ask()>>", "?assert t == [1]"],
+    "a state": ["import io\ns = io.StringIO('ab')", "<<y = s.read(1)>>", "?assert s.tell() == 1"],
+    "through a call": ["import heapq\nh = [3, 1]", "<<heapq.heapify(h)>>", "?assert h[0] == 1"],
+    "a decorator": ["r = []\nadd = r.append", "<<@add\ndef f(): return 1>>", "?assert r[0]()"],
     "identity": [
         "class A: ...\na = A()",
         "<<y = a, A()>>",
@@ -146,17 +181,18 @@ def test_other_ways_to_ask_for_an_answer_work(style):
 
 
 def test_the_kernel_keeps_them_apart_too(kernels):
-    def run(notebook, source):
-        BoundedExecute(log=SILENT).examine(notebook, source, {"nbgrader": {"student": "real"}})
+    def run(notebook, source, altered):
+        resources = {"nbgrader": {"student": "real"}}
+        return BoundedExecute(log=SILENT).examine(notebook, source, resources, altered)
 
     kernels.add("real")
     source = assignment(
         "%time data = [1, 2]",
-        "from dataclasses import dataclass\n@dataclass\nclass P:\n    x: int\np = P(1)",
-        "<<f = lambda xs: xs[0] + xs[1]>>",
+        "from dataclasses import dataclass\n@dataclass\nclass P:\n    x: int\np, q = P(1), P(0)",
+        "<<f = lambda xs: xs[0] + xs[1]\nq.x = 1>>",
         "?%%time\nassert f(data) == sum(data)",
         "?import asyncio\nawait asyncio.sleep(0)\nassert f(data) == 3",
-        "?p.x * f(data) / 12",
+        "?p.x * q.x * f(data) / 12",
     )
     scratch = "sum = len\np.x = 9\n%precision 0\nget_ipython().ast_node_interactivity = 'none'"
     assert points(source, lambda cells: cells.insert(3, new_code_cell(scratch)), run) == [
