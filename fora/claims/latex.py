@@ -10,7 +10,7 @@ from lark import Lark, Token, Tree, UnexpectedInput
 
 _ONE = r"\s*(\\(?:text\{[^{}]*\}|[A-Za-z]+)|[^\s{\\])"  # an argument that needs no braces
 _TIDYING = [
-    (r"\\tag\{[^{}]*\}|\\(begin|end)\{(aligned|gathered)\}|\\\\|&|\\[,;:! ]", " "),
+    (r"\\tag\{[^{}]*\}|\\(begin|end)\{(aligned|gathered)\}|\\\\|\\cr\b|&|\\[,;:! ]", " "),
     (r"\\(left|right|[Bb]igg?[lr]?)(?![a-z])", ""),
     (r"\\(le|ge|ne)q\b", r"\\\1"),
     (r"\\[dt]frac", r"\\frac"),
