@@ -4,7 +4,7 @@ Describe a day as an `Instance`, choose a policy, then `evaluate` it exactly or 
 Groups and slots count from 0, and a request for j units sits at index j - 1.
 """
 
-from fora import bounds, examples, tables
+from fora import bounds, examples
 from fora.comparison import Comparison, compare
 from fora.episodes import Trace, trace
 from fora.evaluation import Evaluation, Outcome, evaluate
@@ -44,7 +44,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    # These load sympy, matplotlib or file readers, so they wait until someone asks.
-    if name in {"claims", "logs", "plots", "proofs"}:
+    # These are not the mathematics, and most are slow to load, so they wait until someone asks.
+    if name in {"claims", "logs", "plots", "proofs", "tables"}:
         return __import__(f"fora.{name}", fromlist=[name])
     raise AttributeError(f"module 'fora' has no attribute {name!r}")

@@ -1,8 +1,9 @@
 """Reading the numbers that users pass in."""
 
 from fractions import Fraction
+from math import inf
 from numbers import Integral, Rational, Real
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,21 +20,19 @@ def is_number(value: object) -> bool:
     return isinstance(value, (float, int, Real)) and not isinstance(value, bool)
 
 
-def whole(value: Number, name: str, least: int = 1, most: int | None = None) -> int:
+def whole(value: Number, name: str, least: int = 1, most: float = inf) -> int:
     """`value` as an int, or an error that says what `name` has to be."""
-    if is_number(value) and abs(value) < float("inf"):
-        number = int(value)
-        if number == value and number >= least and (most is None or number <= most):
-            return number
-    span = f"of at least {least:,}" if most is None else f"from {least:,} to {most:,}"
+    if is_number(value) and abs(value) < inf and least <= int(value) == value <= most:
+        return int(value)
+    span = f"of at least {least:,}" if most == inf else f"from {least:,} to {most:,}"
     raise ValueError(f"{name} must be a whole number {span}, not {_shown(value)}")
 
 
-def between(value: Number, name: str, low: Number, high: Number = float("inf")) -> Number:
+def between(value: Number, name: str, low: Number, high: Number = inf) -> Number:
     """`value` if it lies strictly between the ends, or an error that names them."""
     if is_number(value) and low < value < high:
         return value
-    span = f"above {low}" if high == float("inf") else f"strictly between {low} and {high}"
+    span = f"above {low}" if high == inf else f"strictly between {low} and {high}"
     raise ValueError(f"{name} must be a number {span}, not {_shown(value)}")
 
 
@@ -63,8 +62,8 @@ def as_array(values: object, name: str) -> Array:
     return array
 
 
-def in_one_arithmetic(*arrays: Array) -> list[Array]:
-    """Copies in Fractions if there is a Fraction and no float among them, else in floats."""
+def alike(*arrays: Array) -> list[Array]:
+    """Copies in one arithmetic: Fractions if there is a Fraction and no float, or else floats."""
     kinds = {type(x) for a in arrays for x in (a.flat if a.dtype == object else a.flat[:1])}
     rational = all(issubclass(kind, Rational) for kind in kinds)
     if rational and not all(issubclass(kind, Integral) for kind in kinds):
@@ -79,16 +78,12 @@ def frozen(array: Array) -> Array:
 
 
 class StaysFrozen:
-    """Keeps read-only arrays so through `pickle` and `deepcopy`, where numpy would thaw them."""
+    """Keeps the `_read_only` arrays so through `pickle` and `deepcopy`, which would thaw them."""
 
-    def __getstate__(self) -> dict[str, Any]:
-        arrays = {name: x for name, x in vars(self).items() if isinstance(x, np.ndarray)}
-        return vars(self) | {"_frozen": [k for k, x in arrays.items() if not x.flags.writeable]}
+    _read_only: ClassVar[tuple[str, ...]] = ()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        for name in state.pop("_frozen", []):
-            frozen(state[name])
-        vars(self).update(state)
+        vars(self).update({k: frozen(x) if k in self._read_only else x for k, x in state.items()})
 
 
 def _shown(value: object) -> str:

@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 
 import fora
+from fora._showing import Tabular
 from fora.evaluation import Outcome, evaluate, instance_of, named
 from fora.instance import Instance
 from fora.policies.base import Policy
-from fora.simulation import Simulation, estimate, some_seed
-from fora.tables import Interval, Table, Tabular
-
-_FIELDS = ["stock", "arrivals", "priorities", "groups"]
+from fora.simulation import Simulation, simulate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,15 +20,16 @@ class Comparison(Tabular):
 
     outcomes: Mapping[str, Outcome]
 
-    def table(self) -> Table:
+    def table(self) -> Any:
         """A row for each policy: the groups' fill ratios, the units left over, and the fairness."""
-        first, *_ = self.outcomes.values()
-        header, how = ["Policy", *first.instance.groups, "Left over", "Fairness"], "exactly"
+        from fora.tables import Interval, Table
+
+        runs: list[Any] = list(self.outcomes.values())
+        header, how = ["Policy", *runs[0].instance.groups, "Left over", "Fairness"], "exactly"
         rows = [[name, *o.fill_ratio, o.leftover, o.fairness] for name, o in self.outcomes.items()]
-        if isinstance(first, Simulation):
-            header, how = [*header, "95% interval"], f"over the same {first.episodes:,} days"
-            for row, run in zip(rows, self.outcomes.values(), strict=True):
-                assert isinstance(run, Simulation)
+        if isinstance(runs[0], Simulation):
+            header, how = [*header, "95% interval"], f"over the same {runs[0].episodes:,} days"
+            for row, run in zip(rows, runs, strict=True):
                 row.append(Interval(run.low.fairness, run.high.fairness))
         return Table(header, rows, f"Each group's fill ratio, {how}.")
 
@@ -48,7 +47,7 @@ def compare(
     """Evaluate policies exactly, or with `episodes` simulate them on the very same requests.
 
     Pass them one by one, in a list, or in a mapping that names them. Policies built on different
-    instances need `on`. A seed does not give the days that it gives in `simulate`.
+    instances need `on`. A seed gives the days that it gives in `simulate` with `paired`.
 
     Examples
     --------
@@ -61,12 +60,13 @@ def compare(
     """
     by_name = named(policies, lambda policy: getattr(policy, "name", ""))
     day, *others = (instance_of(policy, on) for policy in by_name.values())
-    for other in others:
-        if not all(np.array_equal(getattr(day, k), getattr(other, k)) for k in _FIELDS):
+    for part in ["stock", "arrivals", "priorities", "groups"]:
+        if not all(np.array_equal(getattr(day, part), getattr(other, part)) for other in others):
             raise ValueError("the policies were built on different instances: choose one with on=")
     if episodes is None:
         return Comparison({name: evaluate(policy, on=day) for name, policy in by_name.items()})
-    seed = some_seed(seed)
-    return Comparison(
-        {name: estimate(p, day, episodes, seed, paired=True) for name, p in by_name.items()}
-    )
+    runs = {}
+    for name, policy in by_name.items():
+        runs[name] = simulate(policy, episodes, seed, on=day, paired=True)
+        seed = runs[name].seed  # the first run draws one if none was given
+    return Comparison(runs)

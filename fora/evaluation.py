@@ -1,16 +1,16 @@
 """What a policy delivers on average, computed without sampling."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from fora._numbers import Array, Number, StaysFrozen, frozen, in_one_arithmetic
+from fora._numbers import Array, Number, StaysFrozen, alike, frozen
+from fora._showing import Tabular
 from fora.instance import Instance, default_names
 from fora.policies.base import Policy
-from fora.tables import Table, Tabular
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,19 +40,20 @@ class Outcome(Tabular, StaysFrozen):
     fill_ratio: Array
     fairness: Number
     leftover: Number
+    _read_only = "requested", "allocated", "fill_ratio", "per_arrival", "spread"
 
-    def table(self) -> Table:
+    def table(self) -> Any:
         """A row for each group."""
-        day = self.instance
-        columns = day.groups, self.requested, self.allocated, self.fill_ratio
-        return Table(
-            ["Group", "Asked", "Received", "Fill ratio", "÷ priority"],
-            zip(*columns, self.fill_ratio / day.priorities, strict=True),
-            [f"{self.policy.name}: fairness ", self.fairness, *self._left_over()],
-        )
+        shares = self.fill_ratio / self.instance.priorities
+        return self._table("÷ priority", shares, ": fairness ", self.fairness)
 
-    def _left_over(self) -> list:
-        return [", left over ", self.leftover, f" of {self.instance.stock}."]
+    def _table(self, title: str, last: Iterable[Any], *words: Any) -> Any:
+        from fora.tables import Table
+
+        day, header = self.instance, ["Group", "Asked", "Received", "Fill ratio", title]
+        rows = zip(day.groups, self.requested, self.allocated, self.fill_ratio, last, strict=True)
+        note = [self.policy.name, *words, ", left over ", self.leftover, f" of {day.stock}."]
+        return Table(header, rows, note)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,7 +99,7 @@ def evaluate(policy: Policy, *, on: Instance | None = None) -> Evaluation:
         )
     grants = policy._expected_grants(day)
     if grants.dtype == object:  # a policy in Fractions may have met floats
-        grants, _ = in_one_arithmetic(grants, day.priorities)
+        grants, _ = alike(grants, day.priorities)
     number = Fraction if grants.dtype == object else float
     allocated = (day.arrivals * grants).sum(axis=(1, 2)).astype(grants.dtype)
     fill_ratio = ratio(allocated, day.expected_demand).astype(grants.dtype)

@@ -2,13 +2,14 @@
 
 from fractions import Fraction
 from math import ceil
+from operator import length_hint
 from typing import Any
 
 import numpy as np
 
-from fora._labels import in_order
+from fora._labels import read_priorities
 from fora._numbers import DUST, TIE, Array, Number, between, require_room, whole
-from fora.instance import Instance
+from fora.instance import Instance, default_names
 
 __all__ = [
     "full_support",
@@ -82,9 +83,9 @@ def late_arrival(
     The groups are Early, or Early 1, Early 2 and so on, and then Late.
     """
     between(eps, "eps", 0, min(1, between(rho, "rho", 0)))
-    count = _count(priorities) - 1
+    count = length_hint(priorities) - 1
     names = [*([f"Early {i + 1}" for i in range(count)] if count != 1 else ["Early"]), "Late"]
-    *early, last = _priorities(priorities, names)
+    *early, last = read_priorities(priorities, names).tolist()
     if not early or last < 1 - DUST:
         raise ValueError("Example 4.6 needs two groups or more, the last with priority 1")
     rate = (rho - eps) / sum(early, Fraction(0))
@@ -107,8 +108,8 @@ def full_support(
     slots, stock = whole(slots, "slots"), whole(stock, "stock")
     between(rho, "rho", 0, slots)
     between(lam, "lambda", 0)
-    names = _numbered(_count(priorities))
-    beta = _priorities(priorities, names)
+    names = default_names(length_hint(priorities) or 1, first=1)
+    beta = read_priorities(priorities, names).tolist()
     require_room("groups × slots × sizes", len(beta), slots, stock)
     weight = sum(beta) * Fraction(stock + 1, 2) - 1  # the paper's A
     slack = len(beta) * stock - 1 - weight  # the paper's Gamma
@@ -128,19 +129,14 @@ def one_each(stock: int, slots: int) -> Instance:
     slots = whole(slots, "slots")
     p = _no_arrivals(slots, slots, _over_half(stock, least=2))
     p[range(slots), range(slots), -1] = Fraction(1)
-    return Instance(stock, p, groups=_numbered(slots))
+    return Instance(stock, p, groups=default_names(slots, first=1))
 
 
 def two_halves(stock: int) -> Instance:
     """Example 6.4: one group asks twice for K/2 + 1 units. K = 1/eps is even and at least 4."""
     p = _no_arrivals(1, 2, _over_half(stock, least=4))
     p[0, :, -1] = Fraction(1)
-    return Instance(stock, p, groups=_numbered(1))
-
-
-def _numbered(count: int) -> list[str]:
-    """Names that count from 1, as the paper does."""
-    return [f"Group {i + 1}" for i in range(count)]
+    return Instance(stock, p, groups=default_names(1, first=1))
 
 
 def _over_half(stock: int, least: int) -> int:
@@ -157,12 +153,3 @@ def _no_arrivals(*shape: int) -> Array:
 def _ceiling(value: Number) -> int:
     """At least 1. A float that passes a whole number by rounding alone does not pass it."""
     return max(1, ceil(value if isinstance(value, Fraction) else value - DUST / 2))
-
-
-def _count(priorities: Any) -> int:
-    return max(len(priorities), 1) if hasattr(priorities, "__len__") else 1
-
-
-def _priorities(priorities: Any, names: list[str]) -> list[Number]:
-    Instance(1, np.zeros((len(names), 1, 1)), priorities, names)  # raises if they are not valid
-    return np.asarray(in_order(priorities, names, "priorities")).tolist()

@@ -10,20 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from fora._labels import from_frame, in_order, labelled
-from fora._numbers import (
-    DUST,
-    TIE,
-    Array,
-    Number,
-    StaysFrozen,
-    as_array,
-    frozen,
-    in_one_arithmetic,
-    require_room,
-    whole,
-)
-from fora.tables import Table, Tabular
+from fora._labels import from_frame, read_priorities, unlabelled
+from fora._numbers import DUST, TIE, Array, Number, StaysFrozen, alike, frozen, require_room, whole
+from fora._showing import Tabular
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -59,30 +48,19 @@ class Instance(Tabular, StaysFrozen):
     arrivals: Array
     priorities: Array
     groups: tuple[str, ...]
+    _read_only = "arrivals", "priorities", "expected_demand"
 
     def __init__(
-        self,
-        stock: int,
-        arrivals: Any,
-        priorities: Any = None,
-        groups: Sequence[str] | None = None,
+        self, stock: int, arrivals: Any, priorities: Any = None, groups: Sequence[str] | None = None
     ) -> None:
-        stock = whole(stock, "stock")
-        p = _unlabelled(arrivals)
-        if p.ndim != 3 or 0 in p.shape:
-            raise ValueError(
-                "arrivals must have the shape (groups, slots, sizes) with at least one of each, "
-                f"not {p.shape}"
-            )
+        stock, p = whole(stock, "stock"), unlabelled(arrivals, "groups", "slots", "sizes")
         require_room("groups × slots × sizes", *p.shape)
         require_room("slots × stock", p.shape[1], stock)
         names = _names(groups, len(p))
-        beta = [1] * len(p) if priorities is None else in_order(priorities, names, "priorities")
-        p, beta = in_one_arithmetic(p, as_array(beta, "priorities"))
+        p, beta = alike(p, read_priorities(priorities, names))
         if p.dtype != object:  # what misses its range by rounding alone is put back
             p[(p < 0) & (p > -TIE)] = 0
-            beta[abs(beta - 1) < TIE] = 1
-        _check_priorities(beta, names)
+            beta[beta > 1 - TIE] = 1
         _check_arrivals(p, stock, names)
         vars(self).update(
             stock=stock, arrivals=frozen(p)[:, :, :stock], priorities=frozen(beta), groups=names
@@ -90,12 +68,7 @@ class Instance(Tabular, StaysFrozen):
 
     @classmethod
     def stationary(
-        cls,
-        stock: int,
-        slots: int,
-        arrivals: Any,
-        priorities: Any = None,
-        groups: Sequence[str] | None = None,
+        cls, stock: int, slots: int, arrivals: Any, priorities: Any = None, groups: Any = None
     ) -> "Instance":
         """A day whose slots all follow one law, ``arrivals[i, j - 1]`` (Section 5).
 
@@ -104,11 +77,7 @@ class Instance(Tabular, StaysFrozen):
         """
         if hasattr(arrivals, "columns") and hasattr(arrivals, "axes"):
             arrivals, groups = from_frame(arrivals, groups)
-        p, slots = _unlabelled(arrivals), whole(slots, "slots")
-        if p.ndim != 2:
-            raise ValueError(
-                f"stationary arrivals must have the shape (groups, sizes), not {p.shape}"
-            )
+        p, slots = unlabelled(arrivals, "groups", "sizes"), whole(slots, "slots")
         shape = (len(p), slots, p.shape[1])
         require_room("groups × slots × sizes", *shape)
         return cls(stock, np.broadcast_to(p[:, None], shape), priorities, groups)
@@ -183,8 +152,10 @@ class Instance(Tabular, StaysFrozen):
     def _full(self, shape: int | tuple[int, ...], value: int) -> Array:
         return np.full(shape, self._number(value), dtype=self.arrivals.dtype)
 
-    def table(self) -> Table:
+    def table(self) -> Any:
         """Each group's priority and expected demand."""
+        from fora.tables import Table
+
         requests = self.arrivals.sum(axis=(1, 2))
         return Table(
             ["Group", "Priority", "Requests a day", "Units asked a day"],
@@ -193,17 +164,8 @@ class Instance(Tabular, StaysFrozen):
         )
 
 
-def default_names(count: int) -> tuple[str, ...]:
-    return tuple(f"Group {i}" for i in range(count))
-
-
-def _unlabelled(arrivals: Any) -> Array:
-    if labelled(arrivals):
-        raise ValueError(
-            "the labels of arrivals would be ignored: give Instance.stationary one pandas "
-            "DataFrame of groups by sizes, or pass a plain array"
-        )
-    return as_array(arrivals, "arrivals")
+def default_names(count: int, first: int = 0) -> tuple[str, ...]:
+    return tuple(f"Group {first + i}" for i in range(count))
 
 
 def _names(groups: Sequence[str] | None, count: int) -> tuple[str, ...]:
@@ -215,19 +177,6 @@ def _names(groups: Sequence[str] | None, count: int) -> tuple[str, ...]:
     if len(set(names)) < count:
         raise ValueError(f"two groups share the name {max(names, key=names.count)!r}")
     return names
-
-
-def _check_priorities(beta: Array, names: tuple[str, ...]) -> None:
-    if beta.shape != (len(names),):
-        raise ValueError(
-            f"priorities must hold one number for each of the {len(names)} groups, "
-            f"but has the shape {beta.shape}"
-        )
-    for name, priority in zip(names, beta, strict=True):
-        if not 0 < priority <= 1:
-            raise ValueError(f"priorities must lie in (0, 1], but {name!r} has {priority}")
-    if beta.max() < 1 - (0 if beta.dtype == object else DUST):
-        raise ValueError(f"the largest priority must be 1, not {beta.max()}: divide them all by it")
 
 
 def _check_arrivals(p: Array, stock: int, names: tuple[str, ...]) -> None:

@@ -1,25 +1,23 @@
 """Estimating what a policy delivers from many seeded episodes."""
 
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
-from fora._arrivals import Arrivals
 from fora._numbers import Array, between, frozen, generator, whole
-from fora._progress import progress_bar
-from fora.episodes import play
+from fora._showing import progress_bar
+from fora.episodes import Arrivals, play
 from fora.evaluation import Outcome, instance_of, least_share, ratio
 from fora.instance import Instance
 from fora.policies.base import Policy
-from fora.tables import Interval, Table
 
 _BATCH = 32_768  # episodes side by side: enough to hide numpy's overhead, few enough for the cache
 _BATCH_WORDS = 4_000_000  # fewer episodes when each has many groups or a long ring
+_QUEUE = 1_024  # batches handed to an executor at once, so that memory stays flat
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,15 +47,14 @@ class Simulation(Outcome):
     seed: int
     confidence: float
 
-    def table(self) -> Table:
+    def table(self) -> Any:
         """A row for each group, with the interval for its fill ratio."""
-        columns = self.instance.groups, self.requested, self.allocated, self.fill_ratio
-        note = [f"{self.policy.name}, {self.episodes:,} days: fairness ", self.fairness]
-        return Table(
-            ["Group", "Asked", "Received", "Fill ratio", f"{100 * self.confidence:g}% interval"],
-            zip(*columns, map(Interval, self.low.fill_ratio, self.high.fill_ratio), strict=True),
-            [*note, " (", Interval(self.low.fairness, self.high.fairness), ")", *self._left_over()],
-        )
+        from fora.tables import Interval
+
+        fills = map(Interval, self.low.fill_ratio, self.high.fill_ratio)
+        span = Interval(self.low.fairness, self.high.fairness)
+        words = f", {self.episodes:,} days: fairness ", self.fairness, " (", span, ")"
+        return self._table(f"{100 * self.confidence:g}% interval", fills, *words)
 
 
 def simulate(
@@ -66,6 +63,7 @@ def simulate(
     seed: int | None = None,
     *,
     on: Instance | None = None,
+    paired: bool = False,
     confidence: float = 0.95,
     executor: Executor | None = None,
     progress: bool = True,
@@ -80,6 +78,8 @@ def simulate(
         The same seed gives the same numbers, with or without an executor.
     on
         Another instance to draw the requests from, as in `evaluate`.
+    paired
+        Toss the policy's coins apart, so that a seed gives every policy the same requests.
     executor
         Any `concurrent.futures` executor. A process pool needs a policy that can be pickled.
     progress
@@ -100,33 +100,17 @@ def simulate(
     0.5
     """
     day = instance_of(policy, on)
-    return estimate(policy, day, episodes, some_seed(seed), False, confidence, executor, progress)
-
-
-def some_seed(seed: int | None) -> int:
-    return int(generator(None).integers(2**63)) if seed is None else whole(seed, "seed", least=0)
-
-
-def estimate(
-    policy: Policy,
-    day: Instance,
-    episodes: int,
-    seed: int,
-    paired: bool,
-    confidence: float = 0.95,
-    executor: Executor | None = None,
-    progress: bool = True,
-) -> Simulation:
-    """If `paired`, the coins have their own stream, so all policies meet the same requests."""
+    seed = int(generator(None).integers(2**63)) if seed is None else whole(seed, "seed", least=0)
     episodes = whole(episodes, "episodes", 1, 10**12)
     confidence = between(confidence, "confidence", 0, 1)
     batch = int(np.clip(_BATCH_WORDS // (len(day.groups) + day.stock // 64), 1, _BATCH))
     work = partial(_moments, policy, Arrivals(day), seed, paired, episodes, batch)
-    sums = np.zeros((5, len(day.groups) + 1))
+    sums, firsts = np.zeros((5, len(day.groups) + 1)), range(0, episodes, batch)
     with progress_bar(total=episodes, unit=" days", disable=not progress) as bar:
-        for moments in _in_order(work, range(0, episodes, batch), executor):
-            sums += moments
-            bar.update(min(batch, episodes - bar.n))
+        for k in range(0, len(firsts), _QUEUE):
+            for moments in (executor.map if executor else map)(work, firsts[k : k + _QUEUE]):
+                sums += moments
+                bar.update(min(batch, episodes - bar.n))
     return _summary(policy, day, sums, episodes, seed, confidence)
 
 
@@ -134,32 +118,10 @@ def _moments(
     policy: Policy, arrivals: Arrivals, seed: int, paired: bool, days: int, batch: int, first: int
 ) -> Array:
     """One batch's sums of A, D, A², AD and D², for each group and for all groups together."""
-    rng = generator(seed, first)
-    coins = generator(seed, first, 1) if paired else rng
-    totals = play(policy, arrivals, min(batch, days - first), rng, coins)
+    totals = play(policy, arrivals, min(batch, days - first), generator(seed, first), paired)
     a, d = (np.vstack([part, part.sum(axis=0)], dtype=float) for part in totals)
     products = [np.einsum("ie,ie->i", x, y) for x, y in [(a, a), (a, d), (d, d)]]
     return np.array([a.sum(axis=1), d.sum(axis=1), *products])
-
-
-def _in_order(
-    work: Callable[[int], Array], tasks: range, executor: Executor | None
-) -> Iterator[Array]:
-    """Like `Executor.map`, but with a bounded queue, so memory stays flat."""
-    if executor is None:
-        yield from map(work, tasks)
-        return
-    waiting: deque[Future[Array]] = deque()
-    try:
-        for task in tasks:
-            waiting.append(executor.submit(work, task))
-            if len(waiting) > 256:
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
-    finally:
-        for future in waiting:
-            future.cancel()
 
 
 def _summary(

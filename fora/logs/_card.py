@@ -8,12 +8,13 @@ import numpy as np
 
 from fora._numbers import Array, generator
 from fora._sheets import DAY
+from fora._showing import Tabular
 from fora.evaluation import least_share, ratio
 from fora.logs._episodes import Episodes
 from fora.logs._replay import Replay, play, real_stock, replay_episodes
 from fora.policies.base import Policy, Requests
 from fora.policies.optimal import Optimal
-from fora.tables import Table, Tabular
+from fora.tables import Table
 
 _WEEKDAYS = "Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"
 _BANDS = {  # the seconds in a column of the card, and the columns' names

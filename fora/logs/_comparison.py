@@ -18,7 +18,11 @@ from fora.logs._replay import paired, replay_episodes
 from fora.logs._report import Comparison
 from fora.logs._summary import InLots, fit, priority_weights
 
-_ROUGH = 1e-3  # a gap that no log can resolve, and that a large Optimal is slow to close
+
+class _Rough(fora.Optimal):
+    """Stops at a gap that no log can resolve, and that a large Optimal is slow to close."""
+
+    _goal, _tolerance = 1e-3, np.inf
 
 
 def compare(
@@ -84,7 +88,7 @@ def compare(
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)
         rough = len(log.groups) > 8 or stock // pack > 1000 or isinstance(day, InLots)
-        optimal = fora.Optimal._within(day, _ROUGH) if rough else fora.Optimal(day)
+        optimal = _Rough(day) if rough else fora.Optimal(day)
     best = fora.evaluate(optimal)  # first, since it needs most memory
     others = (
         fora.evaluate(kind(day)) for kind in (fora.FirstCome, fora.Calibrated, fora.CyclicBlocks)

@@ -8,6 +8,7 @@ import scipy
 
 from fora._numbers import Array, generator, whole
 from fora._sheets import folded, listed
+from fora._showing import Tabular
 from fora.evaluation import instance_of, least_share, ratio
 from fora.instance import Instance
 from fora.logs._episodes import Episodes, cut
@@ -15,7 +16,7 @@ from fora.logs._reading import Log
 from fora.logs._summary import InLots
 from fora.policies.base import Policy, Requests, lawful
 from fora.policies.cyclic_blocks import CyclicBlocks
-from fora.tables import Interval, Table, Tabular, cell
+from fora.tables import Interval, Table, cell
 
 FEWEST_EPISODES = 10  # with requests; below this, resampling them says nothing useful
 _DECISIONS = 1_000_000  # repeats × requests, unless that would give too few or too many repeats

@@ -9,10 +9,11 @@ import numpy as np
 
 from fora._numbers import MAX_CELLS, Array, between, generator, whole
 from fora._sheets import MAX_ROWS, counted, folded, listed
+from fora._showing import Tabular
 from fora.instance import Instance
 from fora.logs._episodes import GRID, MAX_EPISODES, Episodes, boundaries, cut
 from fora.logs._reading import Log
-from fora.tables import Table, Tabular
+from fora.tables import Table
 
 MAX_STOCK = 10_000
 MAX_SLOTS = 100_000

@@ -4,8 +4,8 @@ Work is in shares of each group's claim, beta_i E[D_i], which keeps a very rare 
 scale as the rest. A dual is the price of a share.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import scipy
@@ -13,7 +13,6 @@ import scipy
 from fora._numbers import DUST, TIE, Array
 from fora.policies._pricing import AllOrNothing, PartialFills
 
-GOAL = 2e-7  # the gap at which a pass stops
 MAX_ROUNDS = 2_000
 _FEW = 4  # groups; with more, the LP's own duals are too poor a guide
 # The second pass pays this much for any fairness that it gives up, so it gives up less than the
@@ -44,10 +43,8 @@ class Mix:
 class Search:
     """A pool of plans, with the share that each gives each group."""
 
-    def __init__(
-        self, pricing: PartialFills | AllOrNothing, claims: Array, batch: int, report: Callable
-    ) -> None:
-        self._pricing, self._batch, self._report = pricing, batch, report
+    def __init__(self, pricing: PartialFills | AllOrNothing, claims: Array, batch: int, bar: Any):
+        self._pricing, self._batch, self._bar = pricing, batch, bar
         self._binds = claims > 0  # a group without demand has no say
         self._claims = claims[self._binds]
         self._rng = np.random.default_rng(0)
@@ -97,7 +94,8 @@ class Search:
             gaps.append(min(bound, 1) - value)
             plans = [self._plans[k] for k in weights.nonzero()[0]]
             mix = Mix(weights[weights > 0], plans, fairness, gaps[-1], bound, centre)
-            self._report(mix.gap)
+            self._bar.set_postfix_str(f"gap {mix.gap:.1e}", refresh=False)
+            self._bar.update()
             if mix.gap <= goal or (len(gaps) > patience and mix.gap > gaps[-patience] - TIE):
                 break
             if len(centre) <= _FEW or value < before + TIE:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fora._numbers import Array, StaysFrozen, generator, whole
+from fora._numbers import Array, generator, whole
 from fora.instance import Instance
 
 
@@ -23,7 +23,7 @@ class Requests(NamedTuple):
     stock: Array
 
 
-class Policy(StaysFrozen):
+class Policy:
     """An online policy for one instance.
 
     The short way to write your own is `Rule`. For one that remembers the day so far, or for

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import scipy
 
-from fora._numbers import TIE, Array, Number, frozen, is_number
+from fora._numbers import TIE, Array, Number, StaysFrozen, frozen, is_number
 from fora.bounds import time_varying
 from fora.instance import Instance
-from fora.policies._stock import advance, expected_fill
 from fora.policies.base import Policy, Requests
+from fora.policies.first_come import advance, expected_fill
 
 _MAX_BITS = 30_000  # in an exact denominator; their length multiplies with every slot
 
 
-class Calibrated(Policy):
+class Calibrated(StaysFrozen, Policy):
     """Algorithm 2, which is Algorithm 1 when every priority is 1.
 
     A request from group i for j units in slot t is served, as far as the stock allows, with
@@ -50,6 +50,7 @@ class Calibrated(Policy):
     """
 
     name = "Calibrated"
+    _read_only = "gamma", "acceptance", "stock_law"
 
     def __init__(self, instance: Instance, share: Number | str | None = None) -> None:
         super().__init__(instance)
@@ -60,7 +61,7 @@ class Calibrated(Policy):
             self.share = _largest_share(day)
         elif is_number(share) and 0 <= share <= 1 + TIE:  # type: ignore[operator]
             day = day if isinstance(share, Rational) else _in_floats(day)
-            self.share = day._number(share)
+            self.share = day._number(np.asarray(share).item())  # numpy's integers overflow
         else:
             raise ValueError(f'share must be a number from 0 to 1 or "largest", not {share!r}')
         self._tails, gamma = _calibrate(day, self.share)

@@ -1,24 +1,21 @@
 """The best online policy for one instance. This is not in the paper."""
 
 import warnings
-from itertools import groupby
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
-from fora._numbers import MAX_CELLS, Array, frozen, require_room
-from fora._progress import progress_bar
+from fora._numbers import MAX_CELLS, Array, StaysFrozen, frozen, require_room
+from fora._showing import Tabular, progress_bar
 from fora.instance import Instance
-from fora.policies._lottery import GOAL, Search, pool_size
+from fora.policies._lottery import Search, pool_size
 from fora.policies._pricing import AllOrNothing, PartialFills, worth_filling
 from fora.policies.base import Policy, Requests
-from fora.tables import Table, Tabular
 
-_TOLERANCE = 1e-6
 _MAX_GROUPS = 200
 
 
-class Optimal(Tabular, Policy):
+class Optimal(Tabular, StaysFrozen, Policy):
     """The fairest online policy, and among the fairest the one that hands out most.
 
     Each morning it draws one of a few plans by lottery. With partial fills, a plan is a table of
@@ -55,22 +52,10 @@ class Optimal(Tabular, Policy):
     """
 
     name = "Optimal"
+    _read_only = "lottery", "prices", "_plans"
+    _goal, _tolerance = 2e-7, 1e-6  # the gap at which a pass stops, and the gap that is warned of
 
     def __init__(self, instance: Instance, all_or_nothing: bool = False) -> None:
-        for what, gap in self._solve(instance, all_or_nothing, GOAL).items():
-            if gap > _TOLERANCE:
-                message = f"Optimal could not close the gap: the {what} may be {gap:.2g} too low"
-                warnings.warn(message, RuntimeWarning, stacklevel=2)
-
-    @classmethod
-    def _within(cls, instance: Instance, tolerance: float) -> Self:
-        """A quicker policy with partial fills: each pass stops at this gap, and nothing warns."""
-        policy = cls.__new__(cls)
-        policy._solve(instance, False, tolerance)
-        return policy
-
-    def _solve(self, instance: Instance, all_or_nothing: bool, goal: float) -> dict[str, float]:
-        """Find the lottery, and return the gaps that are left."""
         super().__init__(instance)
         day, self.all_or_nothing = instance, bool(all_or_nothing)
         batch = _batch_size(day, self.all_or_nothing)
@@ -82,23 +67,22 @@ class Optimal(Tabular, Policy):
             self.prices, self.lottery = frozen(claims + 1), frozen(np.ones(1))
             self.upper_bound = 1.0
             self._plans = frozen(self._pricing.best(self.prices[:, None])[1])
-            return {}
+            return
 
         with progress_bar(desc="Optimal", unit=" rounds") as bar:
-
-            def report(gap: float) -> None:
-                bar.set_postfix_str(f"gap {gap:.1e}", refresh=False)
-                bar.update()
-
-            search = Search(self._pricing, claims, batch, report)
-            fairest = search.fairest(goal)
-            fullest = search.fullest(fairest, goal)
+            search = Search(self._pricing, claims, batch, bar)
+            fairest = search.fairest(self._goal)
+            fullest = search.fullest(fairest, self._goal)
         order = np.argsort(-fullest.weights.round(12), kind="stable")
         self.lottery = frozen(fullest.weights[order])
         self._plans = frozen(np.array(fullest.plans)[order])
         self.prices = frozen(search.prices(fairest.duals[None])[:, 0])
         self.upper_bound = min(float(fairest.bound), 1.0)
-        return {"fairness": self.upper_bound - fullest.fairness, "stock handed out": fullest.gap}
+        gaps = {"fairness": self.upper_bound - fullest.fairness, "stock handed out": fullest.gap}
+        for what, gap in gaps.items():
+            if gap > self._tolerance:
+                message = f"Optimal could not close the gap: the {what} may be {gap:.2g} too low"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
 
     @property
     def hold_back(self) -> Array:
@@ -130,47 +114,15 @@ class Optimal(Tabular, Policy):
 
         A row holds one slot's hold-back levels or, if all or nothing, one case to accept.
         """
-        pricing, groups, rows = self._pricing, self.instance.groups, []
-        for k, t in np.ndindex(self._plans.shape[:2]):
-            lines: list = [self._plans[k, t]]
-            if isinstance(pricing, AllOrNothing):
-                cases = pricing.accepts(lines[0]) & (pricing.chances[t, :, :, None] > 0)
-                lines = [[groups[i], pricing.sizes[s], b] for i, s, b in np.argwhere(cases)]
-            rows += [[k + 1, self.lottery[k], t + 1, *line] for line in lines]
-        titles = ["Group", "Size", "Stock"] if self.all_or_nothing else groups
-        return Table(["Plan", "Chance", "Slot", *titles], rows).to_frame()
+        from fora.tables._plans import cases
 
-    def table(self) -> Table:
+        return cases(self).to_frame()
+
+    def table(self) -> Any:
         """The plans, with slots counted from 1. A dash marks a group that never comes then."""
-        day, rows = self.instance, []
-        for k, (chance, plan) in enumerate(zip(self.lottery, self._plans, strict=True)):
-            label = f"{k + 1} ({chance:.1%})" if chance > 5e-4 else f"{k + 1} ({chance:.1e})"
-            orders = [self._orders(t, row) for t, row in enumerate(plan)]
-            for cells, run in groupby(range(day.slots), orders.__getitem__):
-                rows.append([label, _runs(np.array(list(run)) + 1), *cells])
-                label = ""
-        how = (
-            "Fill a request whole if the stock is among those listed for its size; else refuse it."
-            if self.all_or_nothing
-            else "Fill a request as far as that leaves the listed number of units in stock."
-        )
-        return Table(["Plan", "Slots", *day.groups], rows, f"Draw one plan each morning. {how}")
+        from fora.tables._plans import orders
 
-    def _orders(self, slot: int, row: Array) -> list[str]:
-        """What one slot of a plan says to do with each group."""
-        pricing = self._pricing
-        comes = pricing.chances[slot] > 0
-        if isinstance(pricing, PartialFills):
-            return [str(level) if c.any() else "–" for level, c in zip(row, comes, strict=True)]
-        accepts = pricing.accepts(row)
-        return [
-            "; ".join(
-                f"size {pricing.sizes[s]}: {_runs(accepts[i, s].nonzero()[0])}"
-                for s in comes[i].nonzero()[0]
-            )
-            or "–"
-            for i in range(len(comes))
-        ]
+        return orders(self)
 
 
 def _batch_size(day: Instance, all_or_nothing: bool) -> int:
@@ -187,10 +139,3 @@ def _batch_size(day: Instance, all_or_nothing: bool) -> int:
     # On a small day numpy's overhead and the LP are the cost, and more prices come almost free.
     cached = 20_000 // (day.stock * (groups + sizes))
     return int(np.clip(min(cached, MAX_CELLS // (groups * day.slots * day.stock)), 1, 16))
-
-
-def _runs(numbers: Array) -> str:
-    """Sorted whole numbers in short form, such as '1–3, 7'."""
-    parts = np.split(numbers, (np.diff(numbers) > 1).nonzero()[0] + 1)
-    spans = [f"{p[0]}–{p[-1]}" if len(p) > 1 else str(p[0]) for p in parts if len(p)]
-    return ", ".join(spans) or "never"

@@ -76,24 +76,16 @@ class Rule(Policy):
     def _moves(self, day: Instance, slot: int, stocks: list[int]) -> list[tuple]:
         """Every (group, size, stock, units, chance) that can happen in this slot."""
         kinds = np.argwhere(day.arrivals[:, slot] > 0).tolist()
-        moves, again = (
-            [
-                (group, index + 1, stock, *outcome)
-                for group, index in kinds
-                for stock in stocks
-                for outcome in self._lottery(slot, group, index + 1, stock)
-            ]
-            for _ in range(2)
-        )
+        asked = [(slot, group, index + 1, stock) for group, index in kinds for stock in stocks]
+        moves, again = ([(*r, *x) for r in asked for x in self._lottery(*r)] for _ in range(2))
         if not moves:
             return []
-        groups, sizes, levels, units, chances = zip(*moves, strict=True)
-        every = np.arange(len(moves))
-        asked = Requests(every, 0 * every + slot, *map(np.array, (groups, sizes, levels)))
-        granted = lawful(np.fromiter(units, dtype=object), asked).tolist()
+        *columns, units, chances = zip(*moves, strict=True)
+        requests = Requests(np.arange(len(moves)), *np.array(columns))
+        granted = lawful(np.fromiter(units, dtype=object), requests).tolist()
         if moves != again:
             raise ValueError(
                 "the rule gave two answers to one request: return a lottery {units: chance} "
                 "in place of tossing a coin, or use simulate"
             )
-        return list(zip(groups, sizes, levels, granted, chances, strict=True))
+        return list(zip(*columns[1:], granted, chances, strict=True))

@@ -18,7 +18,14 @@ PIVOT = LONG.pivot_table(index="group", columns="size", values="p")
 
 
 @pytest.mark.parametrize(
-    "frame", [PIVOT, PIVOT[[5, 2]], PIVOT.rename(columns=str), PIVOT.astype("Float64")]
+    "frame",
+    [
+        PIVOT,
+        PIVOT[[5, 2]],
+        PIVOT.astype("Float64"),
+        PIVOT.set_axis(pd.MultiIndex.from_arrays([["A", "B"]])),
+        *(PIVOT.rename(columns=spelt) for spelt in (str, float, "{:.1f}".format, " {}".format)),
+    ],
 )
 @pytest.mark.parametrize("kind", [dict, pd.Series])
 def test_labels_are_honoured(frame, kind):
@@ -34,6 +41,12 @@ def test_frames_without_labels_and_with_fractions():
     assert day.groups == ("Group 0", "Group 1") and day.load == pytest.approx(0.25)
     frame = pd.DataFrame({2: {"A": F(1, 3)}, 1: {"B": F(1, 2)}})
     assert Instance.stationary(2, 1, frame).load == F(7, 12)
+
+
+def test_groups_numbered_from_0_are_matched_by_label():
+    frame = pd.DataFrame({2: [0.1, 0.2]}, index=[1, 0])
+    day = Instance.stationary(2, 1, frame, pd.Series({0: 1, 1: 0.5}))
+    assert dict(zip(day.groups, day.priorities, strict=True)) == {"0": 1, "1": 0.5}
 
 
 def test_the_examples_take_priorities_by_name():
@@ -53,6 +66,9 @@ def test_the_examples_take_priorities_by_name():
         ((PIVOT.rename(columns={2: 7}),), "size 7, above the stock"),
         ((PIVOT.rename(columns={2: 10**12}),), "too large"),
         ((PIVOT.rename(index={"A": "B"}),), "share the name"),
+        ((PIVOT.rename(columns={2: "2.5"}),), "is a size"),
+        ((PIVOT.iloc[:0],), "at least one"),
+        (([[0.1], [0.1]], pd.Series({"A": 1, "B": 1})), "labels of priorities"),
         ((LONG.set_index(["group", "size"]),), "several levels"),
         ((PIVOT, {"A": 1}), "labels of priorities"),
         ((PIVOT, pd.Series([1, 1, 1], ["A", "B", "B"])), "labels of priorities"),
@@ -97,6 +113,9 @@ def test_compared_policies_meet_the_same_requests():
     assert len({tuple(run.requested) for run in runs.outcomes.values()}) == 1
     # Each standard error is below 0.003, so a false alarm is rarer than 1e-9.
     assert abs(runs.to_frame() - exact.to_frame())[list(day.groups)].max(axis=None) < 0.02
+    first = runs.outcomes["Calibrated"]
+    again = fora.simulate(policies[0], first.episodes, first.seed, paired=True)
+    assert again.allocated.tolist() == first.allocated.tolist()
     assert len(runs.plot().axes[0].containers) == 3
 
 
@@ -137,6 +156,18 @@ def test_copies_stay_immutable(again):
         assert not any(getattr(again(thing), name).flags.writeable for name in names.split())
     with pytest.raises(AttributeError):
         again(day).stock = 3
+
+
+def test_an_instance_pickled_by_the_first_release_is_immutable():
+    day = pickle.loads((Path(__file__).parent / "instance-1.pickle").read_bytes())
+    assert day.load == examples.tiny().load
+    assert not any(x.flags.writeable for x in (day.arrivals, day.priorities, day.expected_demand))
+
+
+def test_a_users_own_array_stays_writeable():
+    policy = fora.Calibrated(examples.tiny())
+    policy.tally = np.zeros(2)
+    assert copy.deepcopy(policy).tally.flags.writeable
 
 
 def test_the_version_is_the_projects(capsys):

@@ -26,6 +26,7 @@ TWO = [[[0.5]], [[0.25]]]
         ((1, TWO, [1, 1.5]), r"\(0, 1\]"),
         ((1, TWO, [1, np.nan]), r"\(0, 1\]"),
         ((1, TWO, [0.5, 0.5]), "largest priority must be 1"),
+        ((1, TWO, [1, 1 + F(1, 10**20)]), r"\(0, 1\]"),
         ((1, TWO, [1]), "each of the 2 groups"),
         ((1, TWO, None, ["a"]), "1 names"),
         ((1, TWO, None, ["a", "a"]), "share the name 'a'"),
@@ -124,6 +125,6 @@ def test_import_is_light():
     code = (
         "import sys, fora\n"
         "assert not {'sympy', 'matplotlib', 'pandas', 'papermill', 'sphinx'} & set(sys.modules)\n"
-        "assert fora.proofs.prove"
+        "assert fora.proofs.prove and fora.tables.Table"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

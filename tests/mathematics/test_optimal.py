@@ -119,8 +119,10 @@ def test_the_pantry_is_solved_at_any_load(stock, load):
 
 
 def test_a_looser_gap_is_kept_without_a_warning():
-    day = fora.Instance(8, np.random.default_rng(0).random((12, 12, 3)) / 30)
-    policy = Optimal._within(day, 1e-2)
+    class Rough(Optimal):
+        _goal, _tolerance = 1e-2, np.inf
+
+    policy = Rough(fora.Instance(8, np.random.default_rng(0).random((12, 12, 3)) / 30))
     assert 1e-6 < policy.upper_bound - evaluate(policy).fairness <= 1e-2
 
 
@@ -133,7 +135,7 @@ def test_a_gap_left_open_is_reported(monkeypatch):
 
 
 def test_a_long_solve_shows_progress(monkeypatch, capsys):
-    monkeypatch.setattr("fora._progress.QUIET_SECONDS", 0)
+    monkeypatch.setattr("fora._showing.QUIET_SECONDS", 0)
     Optimal(examples.tiny())
     assert "rounds" in capsys.readouterr().err
 

@@ -59,6 +59,7 @@ def test_the_largest_share_at_the_pantry(stock, load, share):
 def test_simple_shares_are_exact():
     assert Calibrated(examples.one_box(), "largest").share == F(1, 2)
     assert evaluate(Calibrated(examples.tiny(), 0)).leftover == 4
+    assert evaluate(Calibrated(examples.tiny(), np.int64(0))).leftover == 4
     assert Calibrated(examples.tiny()).share == F(8, 15)
 
 

@@ -9,8 +9,8 @@ import pytest
 from scipy import stats
 
 import fora
-from fora._arrivals import Sampler
 from fora.claims import Claim
+from fora.episodes import Sampler
 
 FIELDS = ["requested", "allocated", "fill_ratio", "fairness", "leftover"]
 
@@ -88,9 +88,10 @@ def test_the_sampler_is_right_when_outcomes_are_finer_than_its_cells():
     assert stats.chisquare(counts[[0, 2, 3, 4]], len(row) * chances[0, [0, 2, 3, 4]]).pvalue > 1e-6
 
 
-def test_a_seed_gives_the_same_numbers_with_any_executor():
+def test_a_seed_gives_the_same_numbers_with_any_executor(monkeypatch):
     run = partial(fora.simulate, fora.CyclicBlocks(fora.examples.pantry()), 70_000)
     alone = run(seed=5)
+    monkeypatch.setattr("fora.simulation._QUEUE", 2)  # so that the three batches go in two lots
     spawned = ProcessPoolExecutor(1, get_context("spawn"))
     for executor in (ThreadPoolExecutor(1), ThreadPoolExecutor(3), spawned):
         with executor:
@@ -113,7 +114,7 @@ def test_memory_does_not_grow_with_the_episodes():
 
 @pytest.mark.parametrize(("progress", "shown"), [(True, True), (False, False)])
 def test_a_long_run_shows_progress(monkeypatch, capsys, progress, shown):
-    monkeypatch.setattr("fora._progress.QUIET_SECONDS", 0)
+    monkeypatch.setattr("fora._showing.QUIET_SECONDS", 0)
     fora.simulate(fora.FirstCome(fora.examples.tiny()), 1234, seed=0, progress=progress)
     assert ("/1234" in capsys.readouterr().err) == shown
 

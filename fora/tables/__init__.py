@@ -74,23 +74,6 @@ class Table:
         )
 
 
-class Tabular:
-    """Something that displays as its table."""
-
-    def table(self) -> Table:
-        raise NotImplementedError
-
-    def to_frame(self) -> Any:
-        """The table as a pandas DataFrame, with its numbers at full precision."""
-        return self.table().to_frame()
-
-    def __repr__(self) -> str:
-        return repr(self.table())
-
-    def _repr_html_(self) -> str:
-        return self.table()._repr_html_()
-
-
 def cell(value: Any, exact: bool = True) -> str:
     if isinstance(value, Interval):
         return "–" if np.isnan(value.low) else " to ".join(map(cell, value))
