@@ -59,6 +59,10 @@ class Cells:
         _, name, word = self.sheets[bisect.bisect(self.sheets, row, key=lambda s: s[0]) - 1]
         return f"{word} {self.lines[row]}" + f" of {quoted(name)}" * bool(name)
 
+    def places(self, rows: Array) -> str:
+        more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
+        return ", ".join(map(self.place, rows[:5])) + more
+
     def add(self, sheet: Sheet, rows: Iterator[Row], columns: Columns, joined: bool) -> None:
         self.sheets.append((len(self.lines), sheet.name * joined, sheet.place))
         names, roles, self.from_1904 = columns.names, columns.roles, sheet.from_1904
@@ -95,14 +99,14 @@ class Cells:
 
 
 def open_sheets(
-    source: Any, encoding: str | None, names: Sequence[str], convert_zones: bool, notes: Notes
+    source: Any, encoding: str | None, names: Sequence[str], to_zone: bool, notes: Notes
 ) -> list[Sheet]:
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "iloc") or source.ndim != 2:
             raise TypeError(f"a log is a path or a pandas DataFrame, not {type(source).__name__}")
         if len(source) > MAX_ROWS:
             raise ValueError(f"the DataFrame has more than the limit of {MAX_ROWS:,} rows")
-        return [frame_sheet(source, convert_zones)]
+        return [frame_sheet(source, to_zone)]
     guesses: list[str] = []
     try:
         sheets = read_sheets(source, encoding, names, guesses.append)
@@ -127,7 +131,7 @@ def gather(sheets: list[Sheet], chosen: Chosen, every_sheet: bool, notes: Notes)
             continue
         for warning in doubts.warnings:
             notes.warn(warning)
-        if doubts.questions and doubts.flags != notes.flags:
+        if doubts.questions and (not notes.questions or doubts.flags != notes.flags):
             where = f"in the sheet {quoted(sheet.name)}, " * joined
             notes.ask(where + "; ".join(doubts.questions), *doubts.flags)
         if not is_log:  # the wrong sheet or encoding may be the real cause
@@ -146,4 +150,16 @@ def gather(sheets: list[Sheet], chosen: Chosen, every_sheet: bool, notes: Notes)
     if not cells.lines:
         fault = "has a header but no requests" if cells.columns else "is empty"
         raise notes.refusal(f"the log {fault}", *notes.warnings)
+    _repeat_dates(cells, notes)
     return cells
+
+
+def _repeat_dates(cells: Cells, notes: Notes) -> None:
+    """Fill the blanks in a log that writes each date once, as merged cells saved as CSV do."""
+    blank = cells.dates.by_row([text in ("", '"', "〃") for text in cells.dates])
+    codes, clock = np.asarray(cells.dates.rows), np.asarray(cells.clocks)
+    once = len(np.unique(codes[~blank])) == np.sum(~blank) and not blank[0]
+    bare = clock[~blank].max(initial=0) <= 0 or clock[blank].max(initial=0) > 0
+    if once and bare and blank.sum() >= max(2, len(blank) / 3):
+        codes[:] = codes[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
+        notes.warn(f"{counted(blank.sum(), 'row')} without a date took the date above")

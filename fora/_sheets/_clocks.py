@@ -1,10 +1,18 @@
-"""The time of day in a cell. A general parser is slow, so a cell is cut by patterns."""
+"""The time of day in a cell, and its zone. A general parser is slow, so patterns cut the cell."""
 
+import datetime
 import functools
 import re
 import time
 import unicodedata
 
+import numpy as np
+from dateutil import tz
+
+from fora._numbers import Array
+from fora._sheets._text import Warn, listed
+
+Zone = datetime.tzinfo | None
 DAY = 86_400
 NO_CLOCK = -1
 SERIAL = re.compile(r"([2-7]\d{4})(?:[.,](\d+))?")  # a spreadsheet's count of days
@@ -25,6 +33,13 @@ _COMPACT = re.compile(r"(\d{8})[T _]?(\d\d)(\d\d)(\d\d)?(Z|[+-]\d{4})?")
 _UNIX = re.compile(r"(1\d{9})(?:\d{3}|\d{6}|\d{9}|\.\d+)?")
 # What may stand beside a time that has no date: a word, or the day that a program counts from.
 _NO_DATE = re.compile(r"|uhr|h(rs?)?\.?|0 days|.*(1899|1900|1904|1970).*", re.IGNORECASE)
+# Hours east of Greenwich. CST and BST have their North American and British meanings.
+_HOURS = {
+    **{"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2},
+    **{"EET": 2, "EEST": 3, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
+    **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
+}
+_QUARTER_HOUR = 900  # clocks change only on these
 
 
 def split_time(text: str) -> tuple[str, int, str]:
@@ -78,3 +93,62 @@ def read_clock(text: str) -> tuple[int, str]:
 def _part_of_day(decimals: str) -> int:
     """Five decimals are good to half a second, so rounding restores the clock."""
     return min(round(float(f"0.{decimals}") * DAY), DAY - 1)
+
+
+def find_zone(name: str | None) -> Zone:
+    zone = tz.gettz(name) if re.fullmatch(r"[A-Za-z][\w/+:-]*", name or "") else None
+    if zone is None and name is not None:
+        raise ValueError(f"there is no time zone {name!r}; an example is America/New_York")
+    return zone
+
+
+def on_one_clock(written: Array, zone: Array, labels: list[str], target: Zone, warn: Warn) -> Array:
+    """Seconds since 1970 on one clock; `labels[zone]` is each row's zone, or '' for none."""
+    labels = _without_slots(written % DAY, zone, labels)
+    used = [code for code in np.unique(zone) if labels[code]]
+    if not used:
+        if target is not None:
+            warn("--timezone changed nothing, because no time in the log names its zone")
+        return written
+    offset = np.zeros(len(labels), dtype=np.int64)
+    if target is not None or len(used) > 1:  # a lone zone is kept, so it need not be a known one
+        offset[used] = [_offset(labels[code]) for code in used]
+    zoned, moments = np.isin(zone, used), written - offset[zone]
+    if target is not None:
+        # Databases write the years 1 and 9999 for "never", which not every system can convert.
+        starts = (moments - moments % _QUARTER_HOUR).clip(DAY, 2**34)
+        starts, start = np.unique(starts, return_inverse=True)
+        shifts = [datetime.datetime.fromtimestamp(s, target).utcoffset() for s in starts.tolist()]
+        return moments + zoned * np.array(shifts, "timedelta64[s]").astype(np.int64)[start]
+    names = listed(labels[code] for code in used)
+    if np.ptp(offset[used]) == 0:
+        warn(f"days begin at midnight in the log's zone, {names}; --timezone chooses another")
+    elif _is_summer_time(moments[zoned], offset[zone[zoned]]):
+        warn(f"the zones {names} were taken for one place's winter and summer time; see --timezone")
+    else:
+        warn(f"times in the zones {names} were converted to UTC; --timezone chooses another")
+        return moments
+    return written
+
+
+def _without_slots(clock: Array, zone: Array, labels: list[str]) -> list[str]:
+    """In 09:00-10:00 the second part ends a slot, if it mostly comes later than the first."""
+    ends = np.array([-_offset(label[:-1]) if label.endswith("?") else -1 for label in labels])[zone]
+    slots = 2 * np.sum(ends > clock) >= np.sum(ends >= 0) or ends.max(initial=0) > DAY / 2
+    return ["" if slots and label.endswith("?") else label.rstrip("?") for label in labels]
+
+
+def _offset(label: str) -> int:
+    if parts := re.search(r"([+-])(\d\d?):?(\d\d)?$", label):
+        return int(parts[1] + "1") * (3600 * int(parts[2]) + 60 * int(parts[3] or 0))
+    if label.upper() not in _HOURS:
+        raise ValueError(f"cannot convert times in the zone {label!r}: write it as +05:30 is")
+    return 3600 * _HOURS[label.upper()]
+
+
+def _is_summer_time(moments: Array, offsets: Array) -> bool:
+    """Two offsets an hour apart that take turns by the season, not by the row."""
+    order = np.argsort(moments)
+    changes = moments[order][1:][np.diff(offsets[order]) != 0]
+    two = len(np.unique(offsets)) == 2 and np.ptp(offsets) == 3600
+    return bool(two and np.all(np.diff(changes) > 28 * DAY))

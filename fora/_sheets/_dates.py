@@ -5,7 +5,6 @@ A general parser guesses row by row. Here the distinct dates of a column are rea
 
 import datetime
 import functools
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -14,6 +13,7 @@ from fora._sheets._clocks import SERIAL
 from fora._sheets._text import Notes, quoted, words
 
 Days = dict[str, int | None]  # since 1970, for each spelling
+Parts = dict[str, tuple[int, int, int]]  # the three numbers of each
 
 _EPOCH = datetime.date(1970, 1, 1)
 _YEAR_FIRST = re.compile(r"(\d{4})(?:\D{1,2}(\d\d?)\D{1,2}(\d\d?)|(\d\d)(\d\d))")
@@ -35,10 +35,10 @@ def read_dates(
     spelt = {t: words(t) for t in places if len(t) <= 60 and len(re.findall(r"\d", t)) > 2}
     months = _vocabulary({word for found in spelt.values() for word in found}, notes)
     days: Days = dict.fromkeys(places)
-    plain: dict[str, tuple[int, int, int]] = {}  # year, month and day, as a date cell gives them
+    plain: Parts = {}  # year, month and day, as a date cell gives them
     # 13.03.2024 says nothing about 04/03/2024, which another program may have written.
-    by_separator: dict[str, dict[str, tuple[int, int, int]]] = defaultdict(dict)
-    named: dict[str, tuple[int, int, int]] = {}
+    by_separator: dict[str, Parts] = defaultdict(dict)
+    named: Parts = {}
     for text, found in spelt.items():
         if not all(word in months for word in found):
             continue
@@ -61,7 +61,10 @@ def read_dates(
     other = {text: _day(*parts) for text, parts in named.items()}
     years = len({year for *_, year in named.values()})
     regular = 3 * years <= len(named) and years < 25  # such as the first of each month, for years
-    if day_first is None and not regular and _is_tighter(other, {t: days[t] for t in named}, 4):
+    # 04-Mar-23 and 04-Mar-24 are a year apart, and not two days of a much older log.
+    ancient = all(day + 10 < year < 69 for day, _, year in named.values())
+    tighter = _is_tighter(other, {text: days[text] for text in named}, 4)
+    if day_first is None and tighter and not regular and not ancient:
         days |= other
         notes.warn(
             f"dates such as {quoted(next(iter(named)))} were read with the year first, since they "
@@ -111,23 +114,14 @@ def _day(year: int, month: int, day: int) -> int | None:
         return None
 
 
-def _span(days: Iterable[int | None]) -> float:
-    valid = [day for day in days if day is not None]
-    return max(valid) - min(valid) if valid else math.inf
-
-
 def _is_tighter(one: Days, other: Days, factor: float = 1) -> bool:
     """24-03-04 and 24-03-13 are more likely nine days apart than nine years."""
-    faults = [list(reading.values()).count(None) for reading in (one, other)]
-    return faults[0] <= faults[1] and factor * _span(one.values()) < _span(other.values())
+    a, b = ([day for day in reading.values() if day is not None] for reading in (one, other))
+    return len(a) >= max(len(b), 1) and (not b or factor * (max(a) - min(a)) < max(b) - min(b))
 
 
 def _in_one_order(
-    numbers: Mapping[str, tuple[int, int, int]],
-    plain: Mapping[str, tuple[int, int, int]],
-    places: Mapping[str, str],
-    day_first: bool | None,
-    notes: Notes,
+    numbers: Parts, plain: Parts, places: Mapping[str, str], day_first: bool | None, notes: Notes
 ) -> Days:
     def where(texts: Iterable[str]) -> str:
         return next(f"{quoted(text)} on {places[text]}" for text in texts)
@@ -171,8 +165,7 @@ def _in_one_order(
         f"such as {where(moved)}, and left those like {where(differ)} as text"
     )
     if day_first is None:
-        notes.ask(
-            f"{cause}: swap them back with {_FLAG[way]}, or write all dates alike", _FLAG[way]
-        )
+        remedy = f"swap them back with {_FLAG[way]}, or write all dates alike"
+        notes.ask(f"{cause}: {remedy}", _FLAG[way])
     notes.warn(f"{cause}; they were swapped back")
     return turned | readings[way]

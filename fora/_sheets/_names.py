@@ -1,6 +1,8 @@
 """The column of groups: its spellings, its placeholders, and the totals that pose as groups."""
 
+import calendar
 import re
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 
@@ -10,6 +12,7 @@ from fora._numbers import Array
 from fora._sheets._text import Notes, folded, listed, quoted, tidied, words
 from fora._sheets._workbook import UNSAVED
 
+MAX_GROUPS = 50
 # Spreadsheet errors in any language (#N/A, #¡REF!), strokes, and what programs write for nothing.
 _PLACEHOLDER = re.compile(
     r"#\S{1,12}[!?]|#(n[./]?[abdv]|н/д)|[-–—?#._*/ ]*|[(<\[]?(null|none|n[/.]a\.?|undefined)[)>\]]?"
@@ -25,7 +28,8 @@ _ALSO_NAMES = {"soma", "suma", "summa", "all", "alle", "todos"}  # only arithmet
 _TOTALS = _ALSO_NAMES | set(words(_TOTAL))
 _QUALIFIERS = """grand sub sous running day daily week weekly month monthly year yearly annual all
     overall for of the de del du do dia jour mes mois general geral generale ytd общий units items
-    quantity qty requests requested orders ordered delivered distributed"""
+    quantity qty requests requested orders ordered delivered distributed quarter q wk"""
+_PERIODS = *calendar.month_name, *calendar.month_abbr, *calendar.day_name, *calendar.day_abbr
 
 
 def is_placeholder(name: str) -> bool:
@@ -38,7 +42,7 @@ def mentions_total(text: str) -> bool:
 
 def totals_labels(names: Sequence[str]) -> Array:
     """Which names say 'total', alone or with another group's name. 'Total Care Clinic' does not."""
-    spare = _TOTALS | set(words(_QUALIFIERS))
+    spare = _TOTALS | set(words(" ".join([_QUALIFIERS, *_PERIODS])))
     rests = [tuple(word for word in words(name) if word not in spare) for name in names]
     totals = [bool(_TOTALS.intersection(words(name)) - _ALSO_NAMES) for name in names]
     known = {(), *(rest for rest, total in zip(rests, totals, strict=True) if not total)}
@@ -74,18 +78,37 @@ def hidden_totals(
     return found
 
 
-def number_groups(spellings: Sequence[str], codes: Array, notes: Notes) -> tuple[list[str], Array]:
-    """Merge the spellings of each name under the commonest, and number the rows' groups."""
+def number_groups(
+    spellings: Sequence[str], codes: Array, least: int, notes: Notes
+) -> tuple[tuple[str, ...], Array]:
+    """Merge each name's spellings under the commonest, and number the rows' groups.
+
+    The groups below `least` requests become one, joined by the next smallest if still short.
+    """
     uses: dict[str, Counter[str]] = {}
     for spelling, count in zip(spellings, np.bincount(codes), strict=False):
         if count:
             uses.setdefault(folded(spelling), Counter())[tidied(spelling)] += int(count)
-
-    def commonest(counts: Counter[str]) -> str:
-        return min(counts, key=lambda name: (-counts[name], name.isupper() or name.islower(), name))
-
-    number = {key: i for i, key in enumerate(sorted(uses))}
-    groups = [commonest(uses[key]) for key in number]
-    if doubtful := [name for name in groups if folded(name) in _DOUBTFUL]:
+    names = {
+        key: min(seen, key=lambda name: (-seen[name], name.isupper() or name.islower(), name))
+        for key, seen in sorted(uses.items())
+    }
+    if doubtful := [names[key] for key in names if key in _DOUBTFUL]:
         notes.warn(f"{listed(doubtful)} counted as a group: if it is not one, empty its cells")
-    return groups, np.array([number.get(folded(spelling), -1) for spelling in spellings])[codes]
+
+    counts, keys = zip(*sorted((seen.total(), key) for key, seen in uses.items()), strict=True)
+    short = max(bisect_left(counts, least), bisect_left(np.cumsum(counts), least) + 1)
+    rare = sorted(keys[:short])
+    if len(pooled := [names[key] for key in rare]) > 1:
+        label = " + ".join(pooled) if len(pooled) < 3 else f"{len(pooled)} small groups"
+        notes.warn(f"{listed(pooled, 10)} were pooled as {label!r}")
+        names |= dict.fromkeys(rare, label)
+    number = {name: i for i, name in enumerate(sorted(set(names.values()), key=folded))}
+    if len(number) > MAX_GROUPS:
+        notes.ask(
+            f"the log has {len(number):,} groups ({listed(number, 3)}) and the limit is "
+            f"{MAX_GROUPS}: merge the rare ones with --pool, or name another column with --group",
+            *["--pool", str(counts[-MAX_GROUPS] + 1)],
+        )
+    group = np.array([number.get(names.get(folded(spelling), ""), -1) for spelling in spellings])
+    return tuple(number), group[codes]

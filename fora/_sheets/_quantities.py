@@ -19,7 +19,7 @@ def _pattern(mark: str, separator: str) -> re.Pattern[str]:
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _WITH_UNIT = re.compile(r"(\d[\d.,'’\s]*?)\s?([^\W\d_][^\d+%?]{0,30})")
-_STEM = re.compile(r"\B[sen]+\b|\(\w+\)|\.")
+_STEM = re.compile(r"\B[senifvy]+\b|\(\w+\)|\.")
 
 
 def read_quantities(
@@ -35,17 +35,18 @@ def read_quantities(
     values = [_amount(cell, mark) for cell in cells]
     used = [(v, n) for v, n in zip(values, rows, strict=True) if isinstance(v, Decimal)]
     fractions = sum(n for value, n in used if value % 1)
-    if fractions < 2 and sum(n for _, n in used) >= 5 * fractions:  # a slip, and not a weight
-        return [
-            v if isinstance(v, str) else "is not a whole number" if v % 1 else int(v)
-            for v in values
-        ]
-    before, after = (sum(way(v) * n for v, n in used) for way in (float, _rounded))
-    change = f"takes the total from {before:,.10g} to {after:,}"
-    remedy = "write the quantities and the stock in a smaller unit"
-    if abs(after - before) > max(1, before / 20):
-        notes.ask(f"rounding to whole units {change}: {remedy}")
-    notes.warn(f"{counted(fractions, 'row')} rounded to whole units, which {change}; or {remedy}")
+    # Rounding changes a small number much, so a lone 2.5 among whole numbers is taken for a slip.
+    slips = [value for value, n in used if n and value % 1 and value < 10]
+    if fractions == 1 and slips and sum(n for _, n in used) >= 5:
+        values = ["is not a whole number" if value in slips else value for value in values]
+    elif fractions:
+        before, after = (sum(way(v) * n for v, n in used) for way in (float, _rounded))
+        change = f"takes the total from {before:,.10g} to {after:,}"
+        remedy = "write the quantities and the stock in a smaller unit"
+        if abs(after - before) > max(1, before / 20):
+            notes.ask(f"rounding to whole units {change}: {remedy}")
+        rounded = counted(fractions, "row")
+        notes.warn(f"{rounded} rounded to whole units, which {change}; to avoid that, {remedy}")
     return [value if isinstance(value, str) else _rounded(value) for value in values]
 
 
@@ -57,17 +58,13 @@ def _without_unit(cells: list[str], rows: Sequence[int], notes: Notes) -> list[s
     """Drop a unit such as 'boxes', if most rows name one and all name the same."""
     parts = [_WITH_UNIT.fullmatch(cell) for cell in cells]
     units: Counter[str] = Counter()
-    for part, count in zip(parts, rows, strict=True):
-        if part and count:
-            units[part[2]] += count
-    bare = sum(
-        n
-        for cell, part, n in zip(cells, parts, rows, strict=True)
-        if not part and is_quantity(cell)
-    )
+    for cell, part, count in zip(cells, parts, rows, strict=True):
+        if count and is_quantity(cell):
+            units[part[2] if part else ""] += count
+    bare = units.pop("", 0)
     if units.total() <= bare:
         return cells
-    # Singular and plural are one unit: box and boxes, caja and cajas, Kiste and Kisten.
+    # Singular and plural are one unit: box and boxes, loaf and loaves, Kiste and Kisten.
     kinds = {_STEM.sub("", folded(unit)): unit for unit, _ in reversed(units.most_common())}
     if len(kinds) > 1:
         notes.ask(f"the quantities mix the units {listed(kinds.values(), 5)}: convert them to one")
@@ -77,23 +74,16 @@ def _without_unit(cells: list[str], rows: Sequence[int], notes: Notes) -> list[s
 
 def _decimal_mark(places: Mapping[str, str], notes: Notes) -> str:
     """A cell such as 1.200 reads two ways, so the cells that read one way only settle the mark."""
-    marks = set()
-    doubtful = []
-    numbers = 0
-    for text in places:
-        point, comma = _value(text, "."), _value(text, ",")
-        numbers += point is not None or comma is not None
-        if (point is None) != (comma is None):
-            marks.add("." if comma is None else ",")
-        elif point != comma:
-            doubtful.append(text)
-
+    readings = {text: (_value(text, "."), _value(text, ",")) for text in places}
+    numbers = {text: pair for text, pair in readings.items() if pair != (None, None)}
+    marks = {"," if pair[0] is None else "." for pair in numbers.values() if None in pair}
+    doubtful = [text for text, pair in numbers.items() if None not in pair and pair[0] != pair[1]]
     mark = "," if marks == {","} else "."
     if doubtful and len(marks) != 1:
         dotted = [text for text in doubtful if "." in text]
         text = (dotted or doubtful)[0]
         where = f"{places[text]}: the quantity {quoted(text)}"
-        if len(doubtful) == numbers and all(text.endswith("000") for text in doubtful):
+        if len(doubtful) == len(numbers) and all(text.endswith("000") for text in doubtful):
             notes.warn(f"{where} was read as {_value(text, mark):.0f}, and the others likewise")
         elif dotted:
             notes.ask(

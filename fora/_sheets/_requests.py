@@ -1,58 +1,137 @@
-"""From cells to requests: which rows can be used, and why the others cannot."""
+"""From cells to a Log: which rows can be used, and why the others cannot."""
 
+import datetime
 import statistics
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fora._numbers import Array
+from fora._numbers import Array, frozen, whole
 from fora._sheets import _names
 from fora._sheets._cells import SPLIT, Cells, gather, open_sheets
-from fora._sheets._clocks import DAY
+from fora._sheets._clocks import DAY, Zone, find_zone, on_one_clock
 from fora._sheets._dates import read_dates
 from fora._sheets._quantities import read_quantities
 from fora._sheets._text import Notes, counted, quoted
 from fora._sheets._workbook import EVERY_SHEET, UNSAVED
-from fora._sheets._zones import find_zone, on_one_clock
 
 _LISTED = 20  # rows left out that get a line each
 _FAULTS = "with too many cells", "with no usable time", "with no group", "with no usable quantity"
 
 
-class Requests(NamedTuple):
-    """The usable rows in the file's order, and a count of the others by reason."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Log:
+    """Requests in order of time, as `read` returns them.
 
-    groups: list[str]
-    seconds: Array
-    group: Array
-    size: Array
-    timed: Array
-    columns: dict[str, str]
-    left_out: dict[str, int]
-
-
-def read_requests(
-    source: Any,
-    chosen: Mapping[str, str | None],
-    notes: Notes,
-    *,
-    day_first: bool | None,
-    timezone: str | None,
-    encoding: str | None,
-    sheets: Sequence[str],
-    since: int,
-    until: int,
-) -> Requests:
-    """Read a file or a DataFrame, keeping the days from `since` to `until`, counted from 1970.
-
-    Without a size in `chosen`, each row is one unit. The result rests on guesses for as long as
-    `notes` holds a question.
+    Request k came at ``time[k]`` on the local clock, from ``groups[group[k]]``, and asked for
+    ``size[k]`` units before any cap. ``timed[k]`` is False if the file gave no time of day. The
+    groups are in alphabetical order. `columns` names those read for "time", "group" and "size".
+    `left_out` counts the rows not used, `reasons` counts them by reason, and `warnings` lists
+    them, with each guess made about the file.
     """
-    zone = None if timezone is None else find_zone(timezone)
-    opened = open_sheets(source, encoding, sheets, zone is not None, notes)
+
+    groups: tuple[str, ...]
+    time: NDArray[np.datetime64]
+    group: NDArray[np.int64]
+    size: NDArray[np.int64]
+    timed: NDArray[np.bool_]
+    columns: Mapping[str, str] = field(default_factory=dict)
+    left_out: int = 0
+    warnings: tuple[str, ...] = ()
+    reasons: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def demand(self) -> dict[str, int]:
+        """Each group's units over the whole log, before any cap."""
+        return {name: int(self.size[self.group == i].sum()) for i, name in enumerate(self.groups)}
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each request, which `read` takes back."""
+        import pandas
+
+        group = pandas.Categorical.from_codes(self.group, self.groups)
+        return pandas.DataFrame(
+            {"time": self.time, "group": group, "size": self.size, "timed": self.timed}
+        )
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __repr__(self) -> str:
+        first, last = self.time[[0, -1]].astype("datetime64[D]")
+        counts = f"{counted(len(self), 'request')} from {counted(len(self.groups), 'group')}"
+        return "\nwarning: ".join([f"{counts}, {first} to {last}", *self.warnings])
+
+
+def read(
+    path: Any,
+    *,
+    time: str | None = None,
+    group: str | None = None,
+    size: str | None = None,
+    day_first: bool | None = None,
+    timezone: str | None = None,
+    encoding: str | None = None,
+    sheet: str | Sequence[str] | None = None,
+    one_each: bool = False,
+    since: str | datetime.date | None = None,
+    until: str | datetime.date | None = None,
+    pool: int = 1,
+) -> Log:
+    """Read a log of requests: one row each, saying when, who and how many.
+
+    Parameters
+    ----------
+    path : str, path or DataFrame
+        A CSV, TSV or xlsx file, or a pandas DataFrame, whose index may hold the times.
+    time, group, size : str, optional
+        The columns' names, guessed if left out. ``"Date+Time"`` joins two columns.
+    day_first : bool, optional
+        Whether 04/03/2024 is in March. Needed only if no date in the file settles it.
+    timezone : str, optional
+        The clock, such as ``"America/New_York"``, to which times with a zone are converted.
+    encoding : str, optional
+        For text that is not Unicode or Windows-1252.
+    sheet : str or sequence of str, optional
+        The sheets to join, or ``"*"`` for all. By default, the first that holds anything.
+    one_each : bool
+        Count each row as a request for one unit.
+    since, until : str or date, optional
+        The first and the last day to keep, such as ``"2024-03-04"``.
+    pool : int
+        Merge the smallest groups into one, until every group has this many requests.
+
+    Raises
+    ------
+    ValueError
+        If the file is ambiguous, is not a log, or is past a limit. The message has every question.
+    """
+    if one_each and size is not None:
+        raise ValueError("give --size or --one-each, not both")
+    named = {"time": time, "group": group} | ({} if one_each else {"size": size})
+    chosen = {role: None if name is None else str(name) for role, name in named.items()}
+    span = _day(since or datetime.date.min, "--from"), _day(until or datetime.date.max, "--to")
+    notes, pool, zone = Notes(), whole(pool, "pool"), find_zone(timezone)
+    sheets = [sheet] if isinstance(sheet, str) else sheet or []
+    opened = open_sheets(path, encoding, sheets, zone is not None, notes)
     cells = gather(opened, chosen, EVERY_SHEET in sheets, notes)
-    _repeat_dates(cells, notes)
+    return _log(cells, day_first, zone, span, pool, notes)
+
+
+def _day(date: object, flag: str) -> int:
+    try:
+        return (datetime.datetime.fromisoformat(str(date)).date() - datetime.date(1970, 1, 1)).days
+    except ValueError:
+        raise ValueError(f"{flag} takes a date such as 2024-03-31, not {date!r}") from None
+
+
+def _log(
+    cells: Cells, day_first: bool | None, zone: Zone, span: tuple[int, int], pool: int, notes: Notes
+) -> Log:
+    """Reading goes on with a guess after each question, so that one refusal can ask them all."""
     days = read_dates(cells.dates.places, day_first, notes, cells.from_1904)
     no_time = cells.dates.by_row([day is None for day in days])
     names, name = list(cells.names), np.asarray(cells.names.rows)
@@ -69,7 +148,7 @@ def read_requests(
         zones = np.asarray(cells.zones.rows)[timed]
         seconds[timed] = on_one_clock(seconds[timed], zones, list(cells.zones), zone, notes.warn)
     day = seconds // DAY
-    outside = ~no_time & ((day < since) | (day > until))
+    outside = ~no_time & ((day < span[0]) | (day > span[1]))
     usable &= ~outside
 
     uses = np.bincount(np.asarray(cells.sizes.rows)[usable], minlength=len(cells.sizes))
@@ -80,20 +159,26 @@ def read_requests(
         total[usable] = _names.hidden_totals(names, name[usable], day[usable], size[usable], notes)
     usable &= ~total
     if len(totals := np.flatnonzero(total & ~outside)):
-        notes.warn(f"{counted(len(totals), 'row')} of totals left out: {_places(cells, totals)}")
+        notes.warn(f"{counted(len(totals), 'row')} of totals left out: {cells.places(totals)}")
 
     split = cells.sizes.by_row([text == SPLIT for text in cells.sizes])
     fault = np.select([usable | outside | total, split, no_time, no_group], [-1, 0, 1, 2], 3)
     if not usable.any() and (outside.any() or total.all()):
         where = "between --from and --to" if outside.any() else "but totals"
-        raise notes.refusal(f"the log has no usable row {where}")
+        raise notes.refusal(f"the log has no usable row {where}", *notes.warnings)
     _report_faults(cells, fault, sizes, usable.any(), notes)
     _doubt_strays(cells, day, np.flatnonzero(usable), notes)
-    groups, member = _names.number_groups(names, name[usable], notes)
+    groups, member = _names.number_groups(names, name[usable], pool, notes)
+    if notes.questions:
+        raise notes.refusal()
+
     others = {"hidden": cells.hidden, "of totals": len(totals), "outside the dates": outside.sum()}
-    left_out = {why: int(n) for why, n in (_count(fault[fault >= 0]) | others).items() if n}
-    kept = seconds[usable], member, size[usable], timed[usable]
-    return Requests(groups, *kept, cells.columns, left_out)
+    reasons = {why: int(n) for why, n in (_count(fault[fault >= 0]) | others).items() if n}
+    kept = seconds[usable].astype("datetime64[s]"), member, size[usable], timed[usable]
+    order = np.lexsort(kept[::-1])  # so that the rows' order changes nothing
+    time, member, size, timed = (frozen(values[order]) for values in kept)
+    left_out, warnings = sum(reasons.values()), tuple(notes.warnings)
+    return Log(groups, time, member, size, timed, cells.columns, left_out, warnings, reasons)
 
 
 def _report_faults(
@@ -117,12 +202,10 @@ def _report_faults(
     if not some_left:
         reasons = [reason(row, shown=False) for row in rows[:10_000]]
         row = rows[reasons.index(statistics.mode(reasons))]
-        cause = (
-            f"no row of the log can be used; most often, as on {cells.place(row)}, {reason(row)}"
-        )
+        cause = f"most often, as on {cells.place(row)}, {reason(row)}"
         if fault[row] == 3 and "formula" not in cause:
             notes.warn("if a row is one unit, give --one-each")
-        raise notes.refusal(cause, *notes.warnings)
+        raise notes.refusal("no row of the log can be used", cause, *notes.warnings)
     if len(rows):
         notes.warn(f"{len(rows):,} of {counted(len(fault), 'row')} left out")
     for row in rows[:_LISTED]:
@@ -134,21 +217,6 @@ def _report_faults(
 
 def _count(faults: Array) -> dict[str, int]:
     return {kind: n for kind, n in zip(_FAULTS, np.bincount(faults), strict=False) if n}
-
-
-def _places(cells: Cells, rows: Array) -> str:
-    return ", ".join(map(cells.place, rows[:5])) + f" and {len(rows) - 5:,} more" * (len(rows) > 5)
-
-
-def _repeat_dates(cells: Cells, notes: Notes) -> None:
-    """Fill the blanks in a log that writes each date once, as merged cells saved as CSV do."""
-    blank = cells.dates.by_row([text in ("", '"', "〃") for text in cells.dates])
-    codes, clock = np.asarray(cells.dates.rows), np.asarray(cells.clocks)
-    once = len(np.unique(codes[~blank])) == np.sum(~blank) and not blank[0]
-    bare = clock[~blank].max(initial=0) <= 0 or clock[blank].max(initial=0) > 0
-    if once and bare and blank.sum() >= max(2, len(blank) / 3):
-        codes[:] = codes[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
-        notes.warn(f"{counted(blank.sum(), 'row')} without a date took the date above")
 
 
 def _doubt_strays(cells: Cells, day: Array, rows: Array, notes: Notes) -> None:
@@ -163,6 +231,6 @@ def _doubt_strays(cells: Cells, day: Array, rows: Array, notes: Notes) -> None:
         since, until = np.array([first, last]).astype("datetime64[D]")
         notes.warn(
             f"dates far from the rest stretch the log from {counted(last - first + 1, 'day')} to "
-            f"{gaps.sum() + 1:,}, on {_places(cells, strays)}: is a date wrong? Correct them, or "
+            f"{gaps.sum() + 1:,}, on {cells.places(strays)}: is a date wrong? Correct them, or "
             f"leave them out with --from {since} --to {until}"
         )

@@ -5,6 +5,7 @@ import csv
 import functools
 import io
 import itertools
+import json
 import os
 import re
 from collections import deque
@@ -17,13 +18,7 @@ from fora._sheets._workbook import UNSAVED, Row, Sheet, workbook_sheets
 MAX_BYTES = 500_000_000
 MAX_ROWS = 2_000_000
 
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_MARKS = codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE  # the first fits UTF-32 too
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
     b"%PDF": "a PDF",
@@ -82,7 +77,7 @@ def read_sheets(
 
 
 def _as_utf8(data: bytes, name: str, encoding: str | None, warn: Warn) -> bytes:
-    marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
+    marked = json.detect_encoding(data) if data.startswith(_MARKS) else None
     encoding = marked or encoding or _unmarked_utf16(data[:400])
     try:
         data = data.decode(encoding or "utf-8").encode("utf-8")

@@ -7,12 +7,13 @@ import numpy as np
 import scipy
 
 from fora._numbers import DUST, Array
-from fora._sheets import counted, listed, quoted
+from fora._sheets import DAY, Log, counted, listed, quoted
 from fora.evaluation import Evaluation, least_share, ratio
 from fora.logs._episodes import Episodes, boundaries
-from fora.logs._reading import Log
 from fora.logs._replay import FEWEST_EPISODES, Replay, paired, real_stock
 
+Model = Mapping[str, Evaluation]
+Replays = Mapping[str, Replay]
 _FALSE_ALARM = 1e-3
 BASELINE = "First come"
 _WORTHWHILE = 0.01  # a smaller gain in fairness is no reason to change a way of working
@@ -51,13 +52,12 @@ def doubts(log: Log, episodes: Episodes, held_out: int) -> Iterator[str]:
                 f"the held-out {kind}s average {after.mean():,.2f} requests, against "
                 f"{before.mean():,.2f} in the fit: the model has one rate for every {kind}"
             )
-        seen = set(np.unique(episodes.between(0, len(before)).group))
-        if unseen := [name for i, name in enumerate(log.groups) if i not in seen]:
+        seen = episodes.asked()[:-held_out].sum(axis=0)
+        if unseen := [name for i, name in enumerate(log.groups) if not seen[i]]:
             yield f"the fit has no request from {listed(unseen)}, so Optimal keeps nothing for them"
 
-    edges = boundaries(kind, log.time[0], episodes.count).astype("datetime64[s]")
-    whole, covered = (np.ptp(t.astype("datetime64[D]")).astype(int) for t in (edges, log.time))
-    covered += 1
+    whole = np.ptp(boundaries(kind, log.time[0], episodes.count)) // DAY
+    covered = np.ptp(log.time.astype("datetime64[D]")).astype(int) + 1
     if covered < 0.9 * whole:
         yield (
             f"the log spans {covered} of the {whole} days in its {kind}s, and a part of a {kind} "
@@ -66,12 +66,7 @@ def doubts(log: Log, episodes: Episodes, held_out: int) -> Iterator[str]:
 
 
 def recommend(
-    log: Log,
-    model: Mapping[str, Evaluation],
-    replayed: Mapping[str, Replay],
-    card: Replay,
-    tested: Episodes,
-    held_out: int,
+    log: Log, model: Model, replayed: Replays, card: Replay, tested: Episodes, held_out: int
 ) -> tuple[str, list[str]]:
     """The policy to use or try, and the advice, with whatever undermines the figures first."""
     advised, verdict = _verdict(model, replayed, tested.kind, held_out)
@@ -90,54 +85,38 @@ def recommend(
     return advised, [line for line in lines if line]
 
 
-def _verdict(
-    model: Mapping[str, Evaluation], replayed: Mapping[str, Replay], kind: str, held_out: int
-) -> tuple[str, str]:
+def _verdict(model: Model, replayed: Replays, kind: str, held_out: int) -> tuple[str, str]:
     """Advise a change from first come, first served only if the replay clearly supports it."""
-    best = max(replayed, key=lambda name: replayed[name].fairness)
-    leader, baseline = replayed[best], replayed[BASELINE]
-    modelled = (
-        f"the model gives Optimal a fairness of {model['Optimal'].fairness:.3f} against "
-        f"{model[BASELINE].fairness:.3f} for first come, first served"
-    )
-    if not len(leader._resampled):
+    baseline = replayed[BASELINE]
+    if not len(baseline._resampled):
         return BASELINE, (
             f"Collect more data before choosing. The replay has fewer than {FEWEST_EPISODES} "
-            f"{kind}s with requests, too few to tell the policies apart; so far, {modelled}."
+            f"{kind}s with requests, too few to tell the policies apart; so far, the model gives "
+            f"Optimal a fairness of {model['Optimal'].fairness:.3f} against "
+            f"{model[BASELINE].fairness:.3f} for first come, first served."
         )
-
-    better = [
-        name
-        for name, result in replayed.items()
-        if result.fairness >= baseline.fairness + _WORTHWHILE and result.lead.low > 0
-    ]
-    if not better:
-        advice = (
-            f"Keep to first come, first served, with a replayed fairness of {baseline.fairness:.3f}"
-        )
-        if leader.fairness < baseline.fairness + _WORTHWHILE:
-            return BASELINE, f"{advice}: no policy beat it by as much as {_WORTHWHILE}."
-        low, high = leader.lead
+    keep = f"Keep to first come, first served, with a replayed fairness of {baseline.fairness:.3f}"
+    ahead = [k for k, r in replayed.items() if r.fairness >= baseline.fairness + _WORTHWHILE]
+    if not ahead:
+        return BASELINE, f"{keep}: no policy beat it by as much as {_WORTHWHILE}."
+    best = max(ahead, key=lambda name: (replayed[name].lead.low > 0, replayed[name].fairness))
+    fairness, (low, high) = replayed[best].fairness, replayed[best].lead
+    if low <= 0:
         return best, (
-            f"{advice}, or try {best} on new {kind}s. It reached {leader.fairness:.3f}, but its "
-            f"lead could be chance (95% interval {low:z.3f} to {high:z.3f})."
+            f"{keep}, or try {best} on new {kind}s. It reached {fairness:.3f}, but its lead could "
+            f"be chance (95% interval {low:z.3f} to {high:z.3f})."
         )
 
-    best = max(better, key=lambda name: replayed[name].fairness)
-    low, high = replayed[best].lead
     advice = (
-        f"Use {best}. Its replayed fairness is {replayed[best].fairness:.3f} against "
-        f"{baseline.fairness:.3f} for first come, first served, a lead "
-        f"with a 95% interval of {low:.3f} to {high:.3f}."
+        f"Use {best}. Its replayed fairness is {fairness:.3f} against {baseline.fairness:.3f} for "
+        f"first come, first served, a lead with a 95% interval of {low:.3f} to {high:.3f}."
     )
     if close := [k for k in replayed if k != best and paired(replayed[best], replayed[k]).low <= 0]:
         advice += f" The log does not separate it from {' or '.join(close)}."
     if model[best].fairness > replayed[best].high:
         advice += f" Do not count on the model's {model[best].fairness:.3f}."
     if not held_out:
-        advice += (
-            f" These {kind}s were also used for the fit, so confirm the lead with --hold-out first."
-        )
+        advice += f" The fit also used these {kind}s, so confirm the lead with --hold-out first."
     return best, advice
 
 
@@ -181,7 +160,7 @@ def _ceiling(baseline: Replay, episodes: Episodes) -> str:
         return "No rationing can help, since first come already gives every group its share."
     priorities, stock = baseline.policy.instance.priorities, real_stock(baseline.policy.instance)
     order = np.argsort((baseline.fill_ratio / priorities).round(9), kind="stable")
-    asked = episodes.tally(episodes.size, len(order))[:, order]
+    asked = episodes.asked()[:, order]
     claims = asked.sum(axis=0) * priorities[order]
     served = np.minimum(np.hstack([asked, asked.cumsum(axis=1)]), stock).sum(axis=0)
     most = least_share(ratio(served, np.append(claims, claims.cumsum())))

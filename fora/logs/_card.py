@@ -42,7 +42,7 @@ class Card(Tabular, Policy):
         # Units are worth keeping in step with the demand that is still to come.
         demand = np.bincount(episodes.second, episodes.size, episodes.bands)
         to_come = (demand[::-1].cumsum()[::-1] - demand / 2)[:, None] / demand.sum()
-        claims = np.bincount(episodes.group, episodes.size, len(day.groups)) * day.priorities
+        claims = episodes.asked().sum(axis=0) * day.priorities
         rounds = np.clip(_WORK // (len(episodes.size) + 200 * episodes.requests().max()), 2, 60)
         enough = np.unique(episodes.group, return_counts=True)[1].min() >= _ENOUGH
         best = -1.0, levels
@@ -67,7 +67,7 @@ class Card(Tabular, Policy):
 
     def table(self) -> Table:
         """A row for each group, in units."""
-        how = "Fill a request as far as that leaves the number in its row and column in stock."
+        how = "Give what is asked, but never take the stock below the group's number at that time."
         return Table(["Keep back from", *self.bands], self.rows(), how)
 
 

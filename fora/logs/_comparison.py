@@ -9,11 +9,10 @@ import numpy as np
 
 import fora
 from fora._numbers import between, whole
-from fora._sheets import counted
+from fora._sheets import Log, counted, read
 from fora.logs._advice import BASELINE, doubts, recommend, stock_for
 from fora.logs._card import Card
 from fora.logs._episodes import Episodes, cut
-from fora.logs._reading import Log, read
 from fora.logs._replay import paired, replay_episodes
 from fora.logs._report import Comparison
 from fora.logs._summary import InLots, fit, priority_weights
@@ -83,17 +82,15 @@ def compare(
         )
     fitted = episodes.between(0, episodes.count - hold_out)
     tested = episodes.between(fitted.count, episodes.count) if hold_out else episodes
-    day = fit(fitted, log.groups, stock // pack, int(episodes.size.max()), priorities)
+    day = fit(fitted, stock // pack, int(episodes.size.max()), priorities)
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)
         rough = len(log.groups) > 8 or stock // pack > 1000 or isinstance(day, InLots)
         optimal = _Rough(day) if rough else fora.Optimal(day)
     best = fora.evaluate(optimal)  # first, since it needs most memory
-    others = (
-        fora.evaluate(kind(day)) for kind in (fora.FirstCome, fora.Calibrated, fora.CyclicBlocks)
-    )
-    model = {exact.policy.name: exact for exact in [*others, best]}
+    simple = fora.FirstCome, fora.Calibrated, fora.CyclicBlocks
+    model = {kind.name: fora.evaluate(kind(day)) for kind in simple} | {optimal.name: best}
     replayed = {name: replay_episodes(exact.policy, tested, seed) for name, exact in model.items()}
     replayed = {k: replace(r, lead=paired(r, replayed[BASELINE])) for k, r in replayed.items()}
     card = Card(optimal, fitted, pack).replay(tested, seed)
@@ -101,9 +98,7 @@ def compare(
     uncapped = asked.in_packs(pack, most // pack).between(asked.count - tested.count, asked.count)
     needed = pack * stock_for(target, uncapped, day.priorities, stock // pack)
     advised, advice = recommend(log, model, replayed, card, tested, hold_out)
-    advice.append(
-        f"First come reaches a fairness of {target:g} (--target) with a stock of {needed:,}."
-    )
+    enough = f"First come reaches a fairness of {target:g} (--target) with a stock of {needed:,}."
     notes = [*log.warnings, *_adjustments(log, asked, stock, cap, pack, day.slots)]
     if isinstance(day, InLots):
         notes.append(
@@ -126,7 +121,7 @@ def compare(
         pack=pack,
         capped=int(np.sum(asked.size > episodes.size * pack)),
         advised=advised,
-        recommendation="\n".join(advice),
+        recommendation="\n".join([*advice, enough]),
         target=target,
         stock_needed=needed,
         warnings=tuple(notes),

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fora._numbers import Array, generator
-from fora._sheets import DAY
-from fora.logs._reading import Log
+from fora._sheets import DAY, Log
 
 MAX_EPISODES = 20_000
 # For each kind of episode: the bands within which rates are constant, and the fewest slots.
@@ -18,6 +17,7 @@ class Episodes:
     """Requests in the order of service. Each comes `second` seconds into `length` seconds."""
 
     kind: str
+    groups: tuple[str, ...]
     count: int  # empty episodes included
     bands: int
     episode: Array
@@ -32,10 +32,14 @@ class Episodes:
     def requests(self) -> Array:
         return np.bincount(self.episode, minlength=self.count)
 
-    def tally(self, units: Array, groups: int) -> Array:
-        """``[episode, group]``: the sum of a number for each request."""
-        cells = np.bincount(self.episode * groups + self.group, units, self.count * groups)
-        return cells.reshape(self.count, groups)
+    def tally(self, column: Array, width: int, weights: Array | None = None) -> Array:
+        """``[group, column]``: how many requests there are, or the sum of their weights."""
+        cells = np.bincount(self.group * width + column, weights, len(self.groups) * width)
+        return cells.reshape(-1, width)
+
+    def asked(self) -> Array:
+        """``[episode, group]``: the units asked for."""
+        return self.tally(self.episode, self.count, self.size).T
 
     def between(self, first: int, stop: int) -> "Episodes":
         rows = slice(*np.searchsorted(self.episode, [first, stop]))
@@ -77,13 +81,15 @@ def cut(log: Log, kind: str) -> Episodes:
     edges = boundaries(kind, log.time[0], MAX_EPISODES)
     if seconds[-1] >= edges[-1]:
         first, last = log.time[[0, -1]].astype("datetime64[D]")
+        strays = [note for note in log.warnings if "is a date wrong?" in note]
         raise ValueError(
             f"the log runs from {first} to {last}, past the limit of {MAX_EPISODES:,} {kind}s: "
-            "is one of those dates wrong? --from and --to keep a part of it"
+            + (strays[0] if strays else "--from and --to keep a part of it")
         )
     episode = np.searchsorted(edges, seconds, "right") - 1
     return Episodes(
         kind=kind,
+        groups=log.groups,
         count=int(episode[-1]) + 1,
         bands=GRID[kind][0] if kind != "day" or log.timed.any() else 1,
         episode=episode,

@@ -7,12 +7,11 @@ import numpy as np
 import scipy
 
 from fora._numbers import Array, generator, whole
-from fora._sheets import folded, listed
+from fora._sheets import Log, folded, listed
 from fora._showing import Tabular
 from fora.evaluation import instance_of, least_share, ratio
 from fora.instance import Instance
 from fora.logs._episodes import Episodes, cut
-from fora.logs._reading import Log
 from fora.logs._summary import InLots
 from fora.policies.base import Policy, Requests, lawful
 from fora.policies.cyclic_blocks import CyclicBlocks
@@ -28,27 +27,14 @@ _LANES = 50_000  # episodes played side by side
 class Replay(Tabular):
     """What a policy delivers on a log's own episodes, averaged over its coins.
 
-    Attributes
-    ----------
-    policy : Policy
-    groups : tuple of str
-    fill_ratio : ndarray
-        Units received over units asked for after the cap, or NaN for a group that asks for none.
-    fairness : float
-        The least fill ratio over priority, at most 1.
-    leftover : float
-        The average stock at the end of an episode.
-    repeats : int
-        How many times the log was replayed.
-    coin_error : float
-        The largest half-width of a fill ratio's 95% interval over those repeats.
-    low : float
-        The lower end of a rough 95% interval for the fairness on other episodes like these, from
-        a bootstrap in blocks of consecutive episodes. NaN if fewer than ten episodes have requests.
-    high : float
-        Its upper end.
-    lead : (float, float)
-        From `compare`, the like interval for its lead over first come, on the same resamples.
+    `fill_ratio` is each group's units received over those asked for after the cap, or NaN if it
+    asks for none. `fairness` is the least fill ratio over priority, at most 1, and `leftover` the
+    average stock at the end of an episode. The log was replayed `repeats` times, and `coin_error`
+    is the largest half-width of a fill ratio's 95% interval over those.
+
+    `low` to `high` is a rough 95% interval for the fairness on other episodes like these, from a
+    bootstrap in blocks of consecutive episodes. Both are NaN if under ten episodes have requests.
+    In a comparison, `lead` is the like interval for its lead over first come.
     """
 
     policy: Policy
@@ -78,15 +64,7 @@ def replay(policy: Policy, log: Log, *, episode: str = "day", seed: int = 0) -> 
     Each episode opens with the full stock of the policy's instance. Requests are capped at that
     instance's largest size, and those that share a slot are answered one after another. If
     `compare` fitted the instance in lots, the policy is asked in lots and the stock kept in units.
-
-    Parameters
-    ----------
-    policy : Policy
-        Its instance must have every group of the log.
-    log : Log
-    episode : {"day", "week", "month"}
-    seed : int
-        For the policy's coins and the bootstrap.
+    The instance must have every group of the log. `episode` and `seed` are as in `compare`.
     """
     day, episodes = instance_of(policy), cut(log, episode)
     place = {folded(name): i for i, name in enumerate(day.groups)}
@@ -94,17 +72,15 @@ def replay(policy: Policy, log: Log, *, episode: str = "day", seed: int = 0) -> 
         raise ValueError(f"the policy's instance has no group {listed(unknown)}")
     group = np.array([place[folded(name)] for name in log.groups])[episodes.group]
     cap = day.cap if isinstance(day, InLots) else day.largest_size
-    return replay_episodes(policy, replace(episodes.in_packs(1, cap), group=group), seed)
+    episodes = replace(episodes.in_packs(1, cap), groups=day.groups, group=group)
+    return replay_episodes(policy, episodes, seed)
 
 
 def replay_episodes(policy: Policy, episodes: Episodes, seed: int, repeats: int = 0) -> Replay:
-    day, rng = policy.instance, generator(whole(seed, "seed", least=0), 0)
-    shape, asked = (episodes.count, len(day.groups)), episodes.tally(episodes.size, len(day.groups))
-    repeats = repeats or int(
-        np.clip(_DECISIONS // (len(episodes.size) + episodes.count), 10, 2_000)
-    )
+    day, rng, asked = policy.instance, generator(whole(seed, "seed", least=0), 0), episodes.asked()
+    repeats = repeats or min(max(_DECISIONS // (len(episodes.size) + episodes.count), 10), 2_000)
     batch = max(_LANES // episodes.count, 1)
-    received, by_repeat = np.zeros(shape), []
+    received, by_repeat = np.zeros(asked.shape), []
     for done in range(0, repeats, batch):
         units = play(policy, episodes, min(batch, repeats - done), rng)
         received += units.sum(axis=0)
@@ -115,7 +91,7 @@ def replay_episodes(policy: Policy, episodes: Episodes, seed: int, repeats: int 
     priorities = np.asarray(day.priorities, float)
     fill_ratio = ratio(received.sum(axis=0), asked.sum(axis=0))
     resampled = _resample(received / priorities, asked, seed)
-    low, high = np.quantile(resampled, [0.025, 0.975]) if len(resampled) else (np.nan, np.nan)
+    low, high = np.quantile(resampled if len(resampled) else np.nan, [0.025, 0.975]).tolist()
     return Replay(
         policy=policy,
         groups=day.groups,
@@ -124,8 +100,8 @@ def replay_episodes(policy: Policy, episodes: Episodes, seed: int, repeats: int 
         leftover=max(float(real_stock(day) - received.sum() / episodes.count), 0.0),
         repeats=repeats,
         coin_error=float(scipy.special.stdtrit(repeats - 1, 0.975) * spread.max() / repeats**0.5),
-        low=float(low),
-        high=float(high),
+        low=low,
+        high=high,
         _resampled=resampled,
     )
 

@@ -10,12 +10,11 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from fora._sheets import counted, csv_bytes, quoted, write_atomically
+from fora._sheets import Log, counted, csv_bytes, quoted, write_atomically
 from fora.evaluation import Evaluation
 from fora.instance import Instance
-from fora.logs._advice import BASELINE
+from fora.logs._advice import BASELINE, Model, Replays
 from fora.logs._card import Card, plan_rows
-from fora.logs._reading import Log
 from fora.logs._replay import Replay
 from fora.policies.optimal import Optimal
 from fora.tables import Table
@@ -24,44 +23,27 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _GLOSSARY = """A fill ratio is the share of a group's units that it receives, and fairness is the
-worst fill ratio, over priority. First come serves everyone until the stock runs out. Calibrated
-refuses some requests by lot, so that all have the same prospects. Cyclic blocks numbers the units
-round a ring, and gives a request what is left of a run that starts at random. Optimal keeps some
-stock back from the groups that would otherwise get most."""
+worst fill ratio, after dividing each by its group's priority. First come serves everyone until the
+stock runs out. Calibrated refuses some requests by lot, so that all have the same prospects. Cyclic
+blocks numbers the units round a ring, and gives a request what is left of a run that starts at
+random. Optimal keeps some stock back from the groups that would otherwise get most."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """The four policies under the fitted model and on the log itself. It prints as a report.
 
-    Attributes
-    ----------
-    log : Log
-    instance : Instance
-        The fitted model. It counts packs or, for a large stock, lots. So does `model`.
-    model : mapping of str to Evaluation
-        By policy name, exact under the model. ``model["Optimal"].policy`` is the policy.
-    replayed : mapping of str to Replay
-        In units, or in packs if `pack` is above 1.
-    card : Replay
-        That of the hold-back card. Print ``card.policy`` to see the card.
-    episode : {"day", "week", "month"}
-    episodes : int
-        How many the log spans, empty ones included.
-    held_out : int
-        How many were kept out of the fit.
-    stock, pack : int
-        In units.
-    capped : int
-        How many requests were cut down to the cap.
-    advised : str
-        The name of the policy to use or to try.
-    recommendation : str
-    target : float
-    stock_needed : int
-        The units with which first come would reach a fairness of `target` in the replay.
-    warnings : tuple of str
-        Those of the log, then each rule that changed a request and each doubt about the model.
+    `model` and `replayed` hold each policy's figures by name, and ``model["Optimal"].policy`` is
+    the policy itself. `card` is the replay of the hold-back card: print ``card.policy`` to see it.
+    The fitted `instance` and `model` count packs or, for a large stock, lots. A replay counts
+    units, or packs if `pack` is above 1. `stock` and `pack` are in units.
+
+    The log spans `episodes` of the kind `episode`, empty ones included, and `held_out` of them
+    were kept out of the fit. `capped` requests were cut down to the cap.
+
+    `advised` names the policy that the `recommendation` says to use or to try. With `stock_needed`
+    units, first come would reach a fairness of `target` in the replay. `warnings` has those of
+    the log, then each rule that changed a request and each doubt about the model.
     """
 
     log: Log
@@ -147,10 +129,8 @@ class Comparison:
         for row, (name, replay) in enumerate(self.replayed.items()):
             colour = plots.COLOURS[name]
             ax.plot([replay.low, replay.high], [row, row], color=colour, lw=2)
-            for value, face, shift in [
-                (self.model[name].fairness, "white", 9),
-                (replay.fairness, colour, -18),
-            ]:
+            marks = (self.model[name].fairness, "white", 9), (replay.fairness, colour, -18)
+            for value, face, shift in marks:
                 ax.plot(value, row, "o", color=colour, mfc=face, ms=9, mew=2, clip_on=False)
                 place = {"xytext": (0, shift), "textcoords": "offset points", "ha": "center"}
                 ax.annotate(f"{value:.2f}", (value, row), size=11, **place)
@@ -174,7 +154,11 @@ class Comparison:
         write_atomically(path, csv_bytes([["Keep back from", *card.bands], *card.rows()]))
 
     def __repr__(self) -> str:
-        return "\n".join([*(f"warning: {note}" for note in self.warnings), text(self)])
+        fill = textwrap.TextWrapper(88, break_on_hyphens=False).fill
+        return "".join(f"warning: {note}\n" for note in self.warnings) + "\n\n".join(
+            "\n".join(map(fill, part.splitlines())) if isinstance(part, str) else repr(part)
+            for part in _parts(self)
+        )
 
     def _repr_html_(self) -> str:
         parts = [*(f"Warning: {note}." for note in self.warnings), *_parts(self)]
@@ -185,30 +169,22 @@ class Comparison:
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
 
-def text(result: Comparison) -> str:
-    fill = textwrap.TextWrapper(88, break_on_hyphens=False).fill
-    return "\n\n".join(
-        "\n".join(map(fill, part.splitlines())) if isinstance(part, str) else repr(part)
-        for part in _parts(result)
-    )
-
-
 def _parts(result: Comparison) -> Iterator[str | Table]:
     log, day, kind = result.log, result.instance, result.episode
     first, last = log.time[[0, -1]].astype("datetime64[D]")
     columns = ", ".join(f"{role} {quoted(name)}" for role, name in log.columns.items())
     columns += ", and one unit a row" * ("size" not in log.columns)
     reasons = ", ".join(f"{counted(n, 'row')} {why}" for why, n in log.reasons.items())
+    source = f" Columns: {columns}. Left out: {reasons or 'nothing'}." * bool(log.columns)
     yield (
         f"{counted(len(log), 'request')} over {counted(result.episodes, kind)}, {first} to {last}, "
-        f"from {counted(len(log.groups), 'group')}."
-        + f" Columns: {columns}. Left out: {reasons or 'nothing'}."
-        * bool(log.columns)
+        f"from {counted(len(log.groups), 'group')}.{source}"
     )
     requests = np.bincount(log.group, minlength=len(log.groups))
     counts = ([f"{n:,}" for n in numbers] for numbers in (requests, log.demand.values()))
     groups = zip(log.groups, (f"{p:.3g}" for p in day.priorities), *counts, strict=True)
-    yield Table(["Group", "Priority", "Requests", "Units asked"], groups)
+    cut = f"Every share below counts {counted(result.capped, 'request')} as cut down to the cap."
+    yield Table(["Group", "Priority", "Requests", "Units asked"], groups, cut * (result.capped > 0))
     yield " ".join(_GLOSSARY.split())
 
     packs = f" in packs of {result.pack:,}" * (result.pack > 1)
@@ -242,9 +218,7 @@ def _parts(result: Comparison) -> Iterator[str | Table]:
     yield f"Recommendation: {result.recommendation}"
 
 
-def _table(
-    result: Comparison, outcomes: Mapping[str, Evaluation | Replay], interval: list[list[str]]
-) -> Table:
+def _table(result: Comparison, outcomes: Model | Replays, interval: list[list[str]]) -> Table:
     columns = outcomes.values()
     rows = [
         *zip(result.log.groups, *(outcome.fill_ratio for outcome in columns), strict=True),

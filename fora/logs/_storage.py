@@ -12,6 +12,7 @@ import numpy as np
 from fora._numbers import Array, require_room, whole
 from fora._sheets import write_atomically
 from fora.instance import Instance
+from fora.logs._summary import InLots
 
 _FORMAT, _VERSION = "fora-instance", 1
 
@@ -19,17 +20,10 @@ _FORMAT, _VERSION = "fora-instance", 1
 def save_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
     """Write an instance as JSON, from which `load_instance` gives back the same numbers.
 
-    Parameters
-    ----------
-    instance : Instance
-        Fractions are written as text, such as ``"1/3"``, and so stay exact.
-    path : str or path
-        A file already there is replaced in one step.
+    Fractions are written as text, such as ``"1/3"``, and so stay exact. A file already there is
+    replaced in one step.
     """
-    write_atomically(path, instance_bytes(instance))
 
-
-def instance_bytes(instance: Instance) -> bytes:
     def plain(numbers: Array) -> Any:
         return (numbers.astype(str) if instance.exact else numbers).tolist()
 
@@ -48,20 +42,15 @@ def instance_bytes(instance: Instance) -> bytes:
             for start, length in zip(starts, lengths, strict=True)
         ],
     }
-    return (json.dumps(document, indent=1, ensure_ascii=False) + "\n").encode("utf-8")
+    if isinstance(instance, InLots):
+        document["lots"] = {"units": instance.units, "cap": instance.cap}
+    write_atomically(path, (json.dumps(document, indent=1, ensure_ascii=False) + "\n").encode())
 
 
 def load_instance(path: str | os.PathLike[str]) -> Instance:
     """Read an instance written by `save_instance` or by ``fora compare --save-instance``.
 
-    Parameters
-    ----------
-    path : str or path
-
-    Raises
-    ------
-    ValueError
-        If the file is not an instance, is damaged, or comes from a newer version of the format.
+    A file that is not an instance, is damaged, or is in a newer format raises `ValueError`.
     """
     try:
         document = json.loads(Path(path).read_bytes())
@@ -82,7 +71,12 @@ def load_instance(path: str | os.PathLike[str]) -> Instance:
         require_room("slots × groups × sizes", sum(lengths), *laws[0].shape)
         arrivals = np.repeat(np.stack(laws, axis=1), lengths, axis=1)
         priorities = _numbers(document["priorities"])
-        return Instance(document["stock"], arrivals, priorities, document["groups"])
+        day = Instance(document["stock"], arrivals, priorities, document["groups"])
+        if (lots := document.get("lots")) is None:
+            return day
+        units = whole(lots["units"], "units", day.stock, 10**12)
+        cap = whole(lots["cap"], "cap", 1, day.largest_size * units // day.stock)
+        return InLots.of(day, units, cap)
     except KeyError as error:
         raise ValueError(f"cannot load {path}: it has no {error}") from None
     except (ValueError, TypeError, OverflowError) as error:

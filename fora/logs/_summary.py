@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from fora._numbers import MAX_CELLS, Array, between, generator, whole
-from fora._sheets import MAX_ROWS, counted, folded, listed
+from fora._sheets import MAX_ROWS, Log, counted, folded, listed
 from fora._showing import Tabular
 from fora.instance import Instance
 from fora.logs._episodes import GRID, MAX_EPISODES, Episodes, boundaries, cut
-from fora.logs._reading import Log
 from fora.tables import Table
 
 MAX_STOCK = 10_000
@@ -21,24 +20,16 @@ MAX_WORK = 2_000_000_000
 _FINE_ENOUGH = 384
 _LOTS = 1000, 500, 200, 100, 50  # a large stock takes the first that keeps the work within _QUICK
 _QUICK = 300_000_000
+_FINEST = 10_000_000  # stock × largest request, with which the memory of an exact evaluation grows
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Summary(Tabular):
     """Totals of a log: all that the fit uses, and nothing that describes a whole row.
 
-    Attributes
-    ----------
-    groups : tuple of str
-    episode : {"day", "week", "month"}
-    by_band : ndarray
-        ``[i, b]``: group i's requests in the b-th of the equal bands of an episode.
-    by_size : ndarray
-        ``[i, j - 1]``: its requests for j units, after the cap.
-    requests : ndarray
-        The requests of each episode in turn.
-    units : ndarray
-        The units that they ask for, after the cap.
+    ``by_band[i, b]`` counts group i's requests in the b-th of an episode's equal bands, and
+    ``by_size[i, j - 1]`` its requests for j units. `requests` and `units` hold those of each
+    episode in turn. Sizes and units are after the cap. `episode` is "day", "week" or "month".
     """
 
     groups: tuple[str, ...]
@@ -52,14 +43,8 @@ class Summary(Tabular):
         """The instance with these averages.
 
         ``arrivals[i, t, j - 1]`` is group i's requests per slot in the band of t, times the
-        share of its requests that are for j units.
-
-        Parameters
-        ----------
-        stock : int
-            The units for each episode. Larger requests count as requests for all of them.
-        priorities : mapping or Series, optional
-            By group; 1 for a group left out. They are divided by the largest.
+        share of its requests that are for j units. A request above `stock` counts as one for all of
+        it. `priorities` are by group, as in `compare`.
         """
         stock = whole(stock, "stock", 1, MAX_STOCK)
         sizes = self.by_size[:, :stock].astype(float)
@@ -71,23 +56,16 @@ class Summary(Tabular):
         law = sizes / np.maximum(self.by_band.sum(axis=1, keepdims=True), 1)
         width = slots // self.by_band.shape[1]
         chance = np.repeat(self.by_band / len(self.requests) / width, width, axis=1)
-        return Instance(
-            stock, chance[:, :, None] * law[:, None], weights / weights.max(), self.groups
-        )
+        arrivals = chance[:, :, None] * law[:, None]
+        return Instance(stock, arrivals, weights / weights.max(), self.groups)
 
     def draw(self, seed: int, *, bursts: float = 1, repeats: int = 1) -> Log:
         """A synthetic log: made-up requests, in episodes as uneven as the real ones.
 
         Each request's group, band and size are drawn from the totals, whatever its episode.
-
-        Parameters
-        ----------
-        seed : int
-        bursts : float
-            The chance that a request keeps its episode rather than move to a random one. At 1
-            the episodes have their real counts; at 0 they are as even as independence allows.
-        repeats : int
-            How many times the log's span is drawn, end to end.
+        `bursts` is the chance that it keeps its episode rather than move to a random one: at 1
+        the episodes have their real counts, and at 0 they are as even as independence allows.
+        The log's span is drawn `repeats` times, end to end.
         """
         if not isinstance(bursts, Real) or not 0 <= bursts <= 1:
             raise ValueError(f"bursts must be a number from 0 to 1, not {bursts!r}")
@@ -122,33 +100,18 @@ class Summary(Tabular):
 def summarise(log: Log, max_size: int, *, episode: str = "day") -> Summary:
     """Count a log's requests by group, band, size and episode.
 
-    Parameters
-    ----------
-    log : Log
-    max_size : int
-        A larger request counts as a request for this many units.
-    episode : {"day", "week", "month"}
-        How often the stock is renewed.
+    A request above `max_size` counts as one for that many units. `episode` says how often the
+    stock is renewed: each "day", "week" or "month".
     """
     episodes = cut(log, episode).in_packs(1, whole(max_size, "max_size", 1, MAX_STOCK))
-    return totals(episodes, log.groups, int(episodes.size.max()))
+    return totals(episodes, int(episodes.size.max()))
 
 
-def totals(episodes: Episodes, groups: tuple[str, ...], largest: int) -> Summary:
-    return Summary(
-        groups=groups,
-        episode=episodes.kind,
-        by_band=_by_group(episodes, len(groups), episodes.slot(episodes.bands), episodes.bands),
-        by_size=_by_group(episodes, len(groups), episodes.size - 1, largest),
-        requests=episodes.requests(),
-        units=np.bincount(episodes.episode, episodes.size, episodes.count).astype(np.int64),
-    )
-
-
-def _by_group(
-    episodes: Episodes, groups: int, column: Array, width: int, weights: Any = None
-) -> Array:
-    return np.bincount(episodes.group * width + column, weights, groups * width).reshape(-1, width)
+def totals(episodes: Episodes, largest: int) -> Summary:
+    by_band = episodes.tally(episodes.slot(episodes.bands), episodes.bands)
+    by_size = episodes.tally(episodes.size - 1, largest)
+    units = episodes.asked().sum(axis=1).astype(np.int64)
+    return Summary(episodes.groups, episodes.kind, by_band, by_size, episodes.requests(), units)
 
 
 class InLots(Instance):
@@ -157,46 +120,46 @@ class InLots(Instance):
     units: int
     cap: int
 
+    @classmethod
+    def of(cls, day: Instance, units: int, cap: int) -> "InLots":
+        lots = cls(day.stock, day.arrivals, day.priorities, day.groups)
+        vars(lots).update(units=units, cap=cap)
+        return lots
 
-def fit(
-    episodes: Episodes, groups: tuple[str, ...], stock: int, largest: int, priorities: Any
-) -> Instance:
+
+def fit(episodes: Episodes, stock: int, largest: int, priorities: Any) -> Instance:
     """The instance in units or, where that would be too large, in lots with the same demand.
 
     A request for 2.3 lots counts as 0.7 of a request for two and 0.3 of a request for three.
     """
-    counts = totals(episodes.in_packs(1, 1), groups, 1)
-    slots, kinds = _slots(counts), len(np.unique(episodes.size))
-    small = stock <= MAX_STOCK and not _too_large(len(groups), slots, stock, kinds, MAX_WORK)
-    if small or stock <= _LOTS[-1]:
-        return totals(episodes, groups, largest).fit(stock, priorities)
+    counts = totals(episodes.in_packs(1, 1), 1)
+    groups, slots, kinds = len(counts.groups), _slots(counts), len(np.unique(episodes.size))
+    small = stock <= MAX_STOCK and stock * largest <= _FINEST
+    if stock <= _LOTS[-1] or (small and not _too_large(groups, slots, stock, kinds, MAX_WORK)):
+        return totals(episodes, largest).fit(stock, priorities)
     for lots in _LOTS:
         width = -(-largest * lots // stock)
-        if lots < stock and not _too_large(len(groups), slots, lots, min(2 * kinds, width), _QUICK):
+        if lots < stock and not _too_large(groups, slots, lots, min(2 * kinds, width), _QUICK):
             break
     below, part = np.divmod(episodes.size * lots, stock)
-    by_size = _by_group(episodes, len(groups), below, width + 2, 1 - part / stock)
-    by_size += _by_group(episodes, len(groups), below + 1, width + 2, part / stock)
+    by_size = episodes.tally(below, width + 2, 1 - part / stock)
+    by_size += episodes.tally(below + 1, width + 2, part / stock)
     day = replace(counts, by_size=by_size[:, 1:-1]).fit(lots, priorities)
-    day = InLots(lots, day.arrivals, day.priorities, groups)
-    vars(day).update(units=stock, cap=largest)
-    return day
+    return InLots.of(day, stock, largest)
 
 
 def priority_weights(groups: Sequence[str], priorities: Any) -> Array:
     if priorities is not None and not hasattr(priorities, "items"):
         raise ValueError("priorities must name their groups, as in {'Shelter': 0.5} or a Series")
     place = {folded(name): i for i, name in enumerate(groups)}
-    weights, named = np.ones(len(groups)), set()
+    weights = np.zeros(len(groups))
     for label, priority in () if priorities is None else priorities.items():
-        name = str(label)
-        if folded(name) not in place:
+        if (i := place.get(folded(name := str(label)))) is None:
             raise ValueError(f"{name!r} has a priority but is not a group: {listed(groups)}")
-        if folded(name) in named:
+        if weights[i]:
             raise ValueError(f"{name!r} has two priorities")
-        named.add(folded(name))
-        weights[place[folded(name)]] = between(priority, f"the priority of {name!r}", 0)
-    return weights
+        weights[i] = between(priority, f"the priority of {name!r}", 0)
+    return np.where(weights, weights, 1.0)
 
 
 def _slots(summary: Summary) -> int:

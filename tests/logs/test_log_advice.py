@@ -31,7 +31,7 @@ def few_lots(monkeypatch):
     monkeypatch.setattr(_summary, "_LOTS", (100, 50))
 
 
-def test_a_large_stock_needs_no_packs():
+def test_a_large_stock_needs_no_packs(tmp_path):
     result = logs.compare(HABITS / "13-pack-inflates.csv", 20_000)
     figures = result.as_dict()
     assert (figures["stock"], figures["pack"], figures["capped"]) == (20_000, 1, 0)
@@ -42,9 +42,12 @@ def test_a_large_stock_needs_no_packs():
     assert figures["model"]["Calibrated"]["leftover"] == pytest.approx(20_000 - handed_out)
     own = fora.Rule(result.instance, lambda slot, group, size, stock: min(size, stock))
     assert logs.replay(own, result.log).fill_ratio.tolist() == [1, 1, 1]
+    logs.save_instance(result.instance, tmp_path / "day.json")
+    loaded = fora.FirstCome(logs.load_instance(tmp_path / "day.json"))
+    assert logs.replay(loaded, result.log).leftover == pytest.approx(60)
 
 
-@pytest.mark.parametrize("stock", [10_007, 3 * 10**11 + 1])
+@pytest.mark.parametrize("stock", [9_999, 10_007, 3 * 10**11 + 1])
 def test_lots_keep_the_demand_and_the_replay_is_in_units(log_of, stock):
     rng = np.random.default_rng(0)
     rows = [
@@ -55,6 +58,7 @@ def test_lots_keep_the_demand_and_the_replay_is_in_units(log_of, stock):
     result = logs.compare(log_of(rows), stock, priorities={"B": 0.5})
     asked = [sum(min(s, stock) for _, g, s in rows if g == name) for name in "ABC"]
     lot = stock / result.instance.stock
+    assert lot > 1
     assert result.instance.expected_demand * lot * 12 == pytest.approx(asked)
     assert result.replayed["First come"].fill_ratio == pytest.approx(by_hand(rows, stock))
 

@@ -99,6 +99,7 @@ def test_packs_round_requests_up_and_the_stock_down(log_of):
     figures = result.as_dict()
     assert (figures["demand"], figures["stock"], figures["capped"]) == ({"A": 1150}, 500, 1)
     assert figures["replayed"]["First come"]["leftover"] == pytest.approx(800 / 3)
+    assert "counts 1 request as cut down to the cap" in repr(result)
     assert result.warnings == (
         "1 request above 400 units counted as 400, which sets aside 500 of the 1,150 units asked",
         "1 request rounded up to whole packs of 100, which adds 50 units to the 650 asked",
@@ -138,6 +139,7 @@ def test_impossible_options(log_of, options, message):
     "rows, stock, message",
     [
         ([("1900-01-01", "A", 1), ("2024-01-01", "A", 1)], 5, "1900-01-01 to 2024-01-01"),
+        ([(at(d, 9), "A", 1) for d in (0, 1, 2, 65_000)], 5, "on line 5.*--to 2024-01-03"),
         ([(at(0, 9), "A", 1)] * 13_000, 5, "slots, above the limit of 100,000"),
     ],
 )

@@ -200,6 +200,8 @@ def test_zones(read):
     assert "converted to UTC" in hours(*mixed)[1]
     assert hours(*mixed, timezone="America/New_York") == ([4, 5, 6], "")
     assert hours("2024-01-04T09:00Z", "2024-07-04T09:00Z", timezone="Europe/Paris")[0] == [10, 11]
+    extremes = "9999-12-31T23:00Z", "1001-01-01T09:00Z", "2024-07-04 09:30"
+    assert hours(*extremes, timezone="Etc/GMT+2")[0] == [7, 9, 21]
     seasons = hours("2024-01-04 09:00-05:00", "2024-07-04 09:00-04:00")
     assert seasons[0] == [9, 9] and "summer" in seasons[1]
     with pytest.raises(ValueError, match="zone 'IST'"):

@@ -102,6 +102,7 @@ def test_refusals(number, message, flags):
         *["Subtotal", "Sub-total", "GRAND TOTAL", "Summe", "Gesamt:", "Total général", "Итого"],
         *["Clinic Total", "Total for Clinic", "Clinic Ergebnis", "Daily total", "合計", "합계"],
         *["Total 04/03/2024", "Week 10 total", "Total delivered", "TOTALS"],
+        *["March total", "Total for Monday", "Q1 total"],
     ],
 )
 def test_totals(read, label):
@@ -224,7 +225,8 @@ def test_month_names_as_programs_shorten_them(read):
 def test_honest_dates_raise_no_doubt(read):
     monthly = [datetime.date(2021 + k // 12, 1 + k % 12, 1) for k in range(120)]
     summers = [datetime.date(year, 7, day) for year in (2022, 2023, 2024) for day in range(1, 29)]
-    for days in (monthly, summers):
+    yearly = [datetime.date(year, 3, 4) for year in (2022, 2023, 2024)]
+    for days in (monthly, summers, yearly):
         log = read(dated(*(f"{day:%d-%b-%y}" for day in days)))
         assert (log.time.astype("datetime64[D]").tolist(), log.warnings) == (days, ())
     two_styles = [f"2024-03-{d:02}" for d in range(4, 13)] + ["13/03/2024", "14/03/2024"]
@@ -268,6 +270,10 @@ def test_units(read):
         ).size.tolist()
 
     assert sizes("1 Kiste", "2 Kisten", "3") == sizes("1 box", "2 Boxes", "3 box(es)") == [1, 2, 3]
+    for one, two in [("loaf", "loaves"), ("tray", "trays"), ("battery", "batteries")]:
+        assert sizes(f"1 {one}", f"2 {two}") == [1, 2]
+    assert sizes(3, 4, 5, 6, "1250.75") == [3, 4, 5, 6, 1251]
+    assert sizes(3, 4, 5, 6, "2.5") == [3, 4, 5, 6]
     assert sizes("1,200 lbs.", "7lb") == [1200, 7]
     assert sizes("2.9999999999999996", "0,4 ", "7") == [3, 1, 7]
     assert sizes("1 large box", "2 large boxes") == [1, 2]
@@ -300,6 +306,13 @@ def test_a_number_that_names_a_row_is_not_offered_as_its_size(read):
     with pytest.raises(ValueError) as refusal:
         read(table(("2024-03-04", "A", 1), header="Date;Agency;Visit ID"))
     assert refusal.value.flags == ["--one-each"]
+
+
+@pytest.mark.parametrize("header", ["2024-03-04 09:10;A;3", "Agency;2024-03-04;2024-03-05"])
+def test_a_row_with_dates_is_not_offered_as_the_header(read, header):
+    with pytest.raises(ValueError, match="put column names there") as refusal:
+        read(table(("2024-03-05", "B", 5), header=header))
+    assert not refusal.value.flags
 
 
 def test_pooling(read):

@@ -40,6 +40,13 @@ def test_hidden_columns_and_sheets(read):
     assert read(book, sheet="Old").demand == {"Z": 9}
 
 
+def test_a_sheet_folded_to_its_totals_says_that_rows_are_hidden(read):
+    book = workbook(Log=[HEADER, [DAY, "A", 3], [DAY, "A", 5], [None, "Total", 8]])
+    book["Log"].row_dimensions.group(2, 3, hidden=True)
+    with pytest.raises(ValueError, match="no usable row but totals; 2 hidden rows"):
+        read(book)
+
+
 def test_a_merged_name_repeats_and_a_merged_quantity_does_not(read, tmp_path):
     book = workbook(
         Log=[HEADER, [DAY, "A", 1], [DAY, None, 2], [DAY, None, 4], [DAY, "B"], [DAY, None, 8]]

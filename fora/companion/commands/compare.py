@@ -7,6 +7,7 @@ import os
 import shlex
 import subprocess
 import sys
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -15,43 +16,27 @@ _PICTURES = ".png", ".svg", ".pdf"
 
 
 def add_command(commands: Any) -> None:
-    about = "compare the policies on your own log of requests"
     parser = commands.add_parser(
         "compare",
-        help=about,
+        help="compare the policies on your own log of requests",
         usage="%(prog)s LOG --stock K [options]",
         description="Fit an instance to a log of requests, try each policy on that model and on "
         "the log's own episodes, and recommend one.",
     )
-    parser.set_defaults(action=_run, exit=parser.exit)
-    parser.add_argument(
-        "log", type=Path, metavar="LOG", help="CSV, TSV or xlsx: when, who and how many"
-    )
+    parser.set_defaults(action=_run, exit=parser.exit, day_first=None)
+    add = parser.add_argument
+    add("log", type=Path, metavar="LOG", help="CSV, TSV or xlsx: when, who and how many")
 
     add = parser.add_argument_group("the model").add_argument
     add("--stock", type=int, metavar="K", help="units at the start of each episode")
-    add(
-        "--episode",
-        choices=["day", "week", "month"],
-        default="day",
-        help="how often the stock is renewed (default: day)",
-    )
-    add(
-        "--priority",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="a group's priority (default: 1); repeat for other groups",
-    )
+    about = "how often the stock is renewed (default: day)"
+    add("--episode", choices=["day", "week", "month"], default="day", help=about)
+    about = "a group's priority (default: 1); repeat for other groups"
+    add("--priority", action="append", default=[], metavar="NAME=VALUE", help=about)
     add("--max-size", type=int, metavar="N", help="count a larger request as N units")
     add("--pack", type=int, default=1, metavar="N", help="hand out whole packs of N units")
-    add(
-        "--hold-out",
-        type=int,
-        default=0,
-        metavar="N",
-        help="keep the last N episodes out of the fit, and replay only those",
-    )
+    about = "keep the last N episodes out of the fit, and replay only those"
+    add("--hold-out", type=int, default=0, metavar="N", help=about)
     add("--pool", type=int, default=1, metavar="N", help="merge the groups with under N requests")
     add("--target", type=float, default=0.9, metavar="F", help="find the stock for this fairness")
     add("--seed", type=int, default=0, metavar="N", help="for the replay (default: 0)")
@@ -65,13 +50,8 @@ def add_command(commands: Any) -> None:
     add("--from", dest="since", metavar="DATE", help="keep requests from this day, as 2024-03-01")
     add("--to", dest="until", metavar="DATE", help="keep requests up to and on this day")
     order = reading.add_mutually_exclusive_group().add_argument
-    for flag, day_first, date in [
-        ("--day-first", True, "4 March"),
-        ("--month-first", False, "3 April"),
-    ]:
-        order(
-            flag, dest="day_first", action="store_const", const=day_first, help=f"04/03 is {date}"
-        )
+    order("--day-first", action="store_true", help="04/03 is 4 March")
+    order("--month-first", dest="day_first", action="store_false", help="04/03 is 3 April")
     add("--timezone", metavar="ZONE", help="convert zoned times to, say, America/New_York")
     add("--encoding", metavar="NAME", help="of text that is not Unicode or Windows-1252")
     add("--sheet", action="append", metavar="NAME", help="of a workbook; repeat it to join sheets")
@@ -88,18 +68,13 @@ def add_command(commands: Any) -> None:
 def _run(arguments: argparse.Namespace) -> None:
     from fora import logs
     from fora._sheets import write_atomically
-    from fora.logs._report import text
 
     priorities = _priorities(arguments.priority)
     _check_outputs(arguments)
-    model = "stock", "episode", "max_size", "pack", "hold_out", "seed", "target"
-    result = logs.compare(
-        _read(arguments),
-        priorities=priorities,
-        **{name: getattr(arguments, name) for name in model},
-    )
+    log, options = _read(arguments), "stock episode max_size pack hold_out seed target"
+    result = logs.compare(log, priorities=priorities, **_picked(arguments, options))
     for note in result.warnings:
-        print(f"fora: warning: {note}", file=sys.stderr)
+        _say(f"warning: {note}")
 
     if arguments.plot:
         picture = io.BytesIO()
@@ -107,14 +82,24 @@ def _run(arguments: argparse.Namespace) -> None:
         write_atomically(arguments.plot, picture.getvalue())
     if arguments.card:
         result.save_card(arguments.card)
+        rival = f"{result.replayed['First come'].fairness:.3f} for first come"
+        _say(f"the card replays at a fairness of {result.card.fairness:.3f}, against {rival}")
     if arguments.hold_back:
         result.save_hold_back(arguments.hold_back)
     if arguments.save_instance:
         logs.save_instance(result.instance, arguments.save_instance)
+        if (lot := result.stock / result.instance.stock) != 1:
+            _say(f"warning: in {arguments.save_instance}, a stock or size of 1 is {lot:,.6g} units")
+    report = replace(result, warnings=())  # those went to standard error
+    print(json.dumps(report.as_dict(), indent=2) if arguments.json else report)
 
-    report = json.dumps(result.as_dict(), indent=2) if arguments.json else text(result)
-    encoding = sys.stdout.encoding or "utf-8"  # which may lack the letters of a group's name
-    print(report.encode(encoding, "backslashreplace").decode(encoding))
+
+def _say(note: str) -> None:
+    print(f"fora: {note}", file=sys.stderr)
+
+
+def _picked(arguments: argparse.Namespace, names: str) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in names.split()}
 
 
 def _read(arguments: argparse.Namespace) -> Any:
@@ -125,7 +110,7 @@ def _read(arguments: argparse.Namespace) -> Any:
     faults = ["the argument --stock is required"] * (arguments.stock is None)
     flags = ["--stock", "K"] * len(faults)
     try:
-        log = logs.read(arguments.log, **{name: vars(arguments)[name] for name in options.split()})
+        log = logs.read(arguments.log, **_picked(arguments, options))
     except (ValueError, OSError) as error:
         faults.append(str(error))
         flags += getattr(error, "flags", ())
@@ -168,6 +153,4 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
         if path.exists() and arguments.log.exists() and path.samefile(arguments.log):
             raise ValueError(f"cannot write {path}: it is the log")
     if len({path.resolve() for path in paths}) < len(paths):
-        raise ValueError(
-            "--plot, --card, --hold-back and --save-instance must name different files"
-        )
+        raise ValueError("the options that save a file must name different files")

@@ -89,6 +89,22 @@ def test_the_command_line_to_try_works(run, habit):
     assert main(shlex.split(err.split(". Try: fora ")[1])) == 0
 
 
+@pytest.mark.parametrize(
+    "header, flags",
+    [
+        ('Jour d\'arrivée,"Qui ""est""\nlà?",-n $x,', []),
+        ("Date,Agency,Qty,Qty", []),
+        ("Date,Agency,Qty,Site", ["--group", "Agncy"]),
+    ],
+)
+def test_awkward_names_survive_the_command_line_to_try(run, capsys, header, flags):
+    log = Path("Ann's own log.csv")
+    log.write_text(f"{header}\n2024-03-04,A,3,9\n2024-03-05,B,5,9\n", encoding="utf-8")
+    _, _, err = run(log, "--json", *flags)
+    assert main(shlex.split(err.split(". Try: fora ")[1])) == 0
+    assert json.loads(capsys.readouterr().out)["demand"] == {"A": 3, "B": 5}
+
+
 def test_a_missing_stock_is_reported_with_the_rest(capsys):
     with pytest.raises(SystemExit, match="2"):
         main(["compare", str(FILES / "ambiguous-dates.csv")])
@@ -119,7 +135,9 @@ def test_saved_files_agree_and_names_stay_text(run):
     Path("log.csv").write_text(text, encoding="utf-8")
     saves = "--plot", "a.PNG", "--hold-back", "a.csv", "--save-instance", "a.json"
     saves += "--card", "card.csv"
-    _, out, _ = run("log.csv", "--json", "--pack", "2", "--priority", "=$<b>$=0.9", *saves)
+    _, out, err = run("log.csv", "--json", "--pack", "2", "--priority", "=$<b>$=0.9", *saves)
+    assert "in a.json, a stock or size of 1 is 2 units" in err
+    assert f"card replays at a fairness of {json.loads(out)['card']['fairness']:.3f}" in err
     assert Path("a.PNG").read_bytes().startswith(b"\x89PNG")
 
     policy = fora.Optimal(logs.load_instance("a.json"))
@@ -180,6 +198,7 @@ def test_version_1_stays_readable(tmp_path):
         ({"format": "other"}, "not a saved instance"),
         ({"bands": []}, "every band"),
         ({"bands": [{"slots": 1}]}, "no 'arrivals'"),
+        ({"lots": {"units": 20, "cap": 21}}, "cap must be"),
         ({"bands": 7}, "cannot load"),
         ({"bands": [{"slots": 1, "arrivals": [["1/0"]]}]}, "not a fraction"),
         ({"bands": [{"slots": 1, "arrivals": [[None]]}]}, "must hold numbers"),
