@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: book pdf test lint audit lab bench
+.PHONY: book pdf test lint audit readme lab bench
 
 book: .venv/has-book
 	$(BIN)/python -m fora build
@@ -21,6 +21,9 @@ lint: .venv/has-test
 
 audit: .venv/has-test
 	$(BIN)/python tests/book/audit.py
+
+readme: book
+	$(BIN)/python book/_ext/readme.py
 
 # The notebooks are made once, so that your edits stay. Delete the folder to start afresh.
 lab: .venv/has-lab

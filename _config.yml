@@ -29,6 +29,12 @@ fora:
     Example 6.4: One group asks twice for just over half the stock.
     Theorem 6.5: There, all or nothing reaches only $1/2$.
     Proposition A.1: Algorithm 5 computes the table of $\gamma$.
+  results:
+    Result 1: Coins calibrated to a visible state keep a promise on correlated days.
+    Result 2: A forecast that errs high is safe.
+    Result 3: A coin that is blind to size makes honesty safe, and keeps over half the promise.
+    Result 4: Cyclic blocks need only a shared time profile.
+    Result 5: The paper's coins can run at a larger share.
 
 only_build_toc_files: true
 exclude_patterns: [".*", assignments, fora, notebooks, tests]

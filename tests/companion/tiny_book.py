@@ -31,7 +31,7 @@ def tiny_book(root, *, claims=("Theorem 4.3",), url="", **pages):
     toc = {"format": "jb-book", "root": "book/index"}
     toc["chapters"] = [{"file": f"book/{name}"} for name in names]
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
-    config["fora"]["claims"] = dict.fromkeys(claims, "What it says.")
+    config["fora"] = {"claims": dict.fromkeys(claims, "What it says.")}
     config["repository"]["url"] = url
     for name, content in {"_toc.yml": toc, "_config.yml": config}.items():
         (root / name).write_text(yaml.safe_dump(content), encoding="utf-8")

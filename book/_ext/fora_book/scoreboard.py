@@ -24,17 +24,19 @@ _PACKAGES = ("fora-iu", "numpy", "scipy", "sympy", "matplotlib", "papermill", "j
 
 def tables(book: Book, runs: Sequence[Run], labels: Iterable[str]) -> dict[str, str]:
     """The Markdown that stands for each `{{ name }}` of the scoreboard page."""
-    records, rows, known = claims(runs), book.claims, set(labels)
+    records, rows, known = claims(runs), book.claims | book.results, set(labels)
 
     def heading(claim: str) -> str:
         label = claim.lower().replace(" ", "-").replace(".", "-")
         name = claim.replace(" ", "\N{NO-BREAK SPACE}")
         return f"**[{name}](#{label})**" if label in known else f"**{name}**"
 
-    paper = {
-        f"{heading(claim)} {gist}": [record for record in records if record["claim"] == claim]
-        for claim, gist in rows.items()
-    }
+    def checked(gists: Mapping[str, str]) -> dict[str, list[dict[str, Any]]]:
+        return {
+            f"{heading(claim)} {gist}": [record for record in records if record["claim"] == claim]
+            for claim, gist in gists.items()
+        }
+
     others: dict[str, list[dict[str, Any]]] = {}
     for run in runs:
         for record in claims([run]):
@@ -57,7 +59,8 @@ def tables(book: Book, runs: Sequence[Run], labels: Iterable[str]) -> dict[str, 
         )
         or "There are none.",
         "check_count": str(len(records)),
-        "paper_claims": _evidence(paper),
+        "paper_claims": _evidence(checked(book.claims)),
+        "our_results": _evidence(checked(book.results)),
         "other_claims": _evidence(others),
         "runs": table(
             ["Chapter", "Checks", "Seed", "Seconds"],

@@ -46,5 +46,5 @@ def claims(runs: Sequence[Run]) -> list[dict[str, Any]]:
 
 def _require_evidence(book: Book, runs: Sequence[Run]) -> None:
     checked = {record["claim"] for record in claims(runs)}
-    if missing := [claim for claim in book.claims if claim not in checked]:
+    if missing := [claim for claim in book.claims | book.results if claim not in checked]:
         raise ValueError(f"scoreboard: no chapter checks {', '.join(missing)}")

@@ -75,6 +75,11 @@ class Book:
         """The rows of the scoreboard: each result that must be checked, and its gist."""
         return self.config.get("fora", {}).get("claims") or {}
 
+    @property
+    def results(self) -> dict[str, str]:
+        """The same for the results that are ours, and not the paper's."""
+        return self.config.get("fora", {}).get("results") or {}
+
     @cached_property
     def address(self) -> Address | None:
         url = self.config.get("repository", {}).get("url")

@@ -1,0 +1,68 @@
+"""The real book's formulas are tied, its proofs have a second opinion, and its workings speak."""
+
+import ast
+import json
+import random
+from itertools import islice
+
+import pytest
+from mutants import misprints
+from second_prover import confirms
+
+from fora.claims._formulas import Formula
+from fora.claims._symbols import Translation
+from fora.claims.latex import read
+from fora.companion.chapters.sources import find_book
+from fora.companion.chapters.ties import tie
+
+CHAPTERS = {chapter.name: chapter for chapter in find_book().chapters}
+
+
+def checks(site, name):
+    records = json.loads((site / "claims.json").read_bytes())
+    return [record for record in records if record["chapter"] == name]
+
+
+def calls(chapter, *names):
+    cells = [cell.source for cell in chapter.notebook().cells if cell.cell_type == "code"]
+    for node in ast.walk(ast.parse("\n".join(cells))):
+        if isinstance(node, ast.Call) and ast.unparse(node.func).rpartition(".")[2] in names:
+            yield node
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_sample_of_misprints_all_stop_the_chapter(site, name):
+    chapter, made = CHAPTERS[name], checks(site, name)
+    excuses = dict(map(ast.literal_eval, call.args) for call in calls(chapter, "untied"))
+    formulas = tie(chapter.text, made, excuses)
+    assert all(formula.reason in ("", *excuses.values()) for formula in formulas)
+    random.Random(name).shuffle(formulas)
+    tried = islice(misprints(chapter, formulas, made), 25)
+    assert not [mutant for _, mutant, passes in tried if passes]
+
+
+def test_z3_confirms_every_polynomial_check(site):
+    verdicts = []
+    for check in (c for name in CHAPTERS for c in checks(site, name) if c["kind"] == "symbolic"):
+        texts = check["formulas"]
+        formula = Formula(**{k: tuple(read(text)[0] for text in v) for k, v in texts.items()})
+        words = Translation(formula._meanings())
+        given = words.relations(*formula.given, *formula.facts)
+        for claim in words.relations(*formula.claims):
+            verdicts.append(confirms(claim, given))
+            assert verdicts[-1] is not False, check["statement"]
+    assert verdicts.count(True) > len(verdicts) / 2
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_comparison_names_its_sides(name):
+    for call in calls(CHAPTERS[name], "exact", "optimum"):
+        assert len(call.args) + len(call.keywords) == 5, ast.unparse(call)
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_every_number_has_a_range_that_holds_its_default(name):
+    for parameter in CHAPTERS[name].parameters:
+        if type(parameter.default) in (int, float):
+            assert parameter.range, parameter.name
+            assert parameter.read(str(parameter.default)) == parameter.default
