@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fora._labels import from_frame, read_priorities, unlabelled
+from fora._labels import from_frame, labelled, read_priorities, unlabelled
 from fora._numbers import DUST, TIE, Array, Number, StaysFrozen, alike, frozen, require_room, whole
 from fora._showing import Tabular
 
@@ -30,7 +30,7 @@ class Instance(Tabular, StaysFrozen):
         One weight in (0, 1] for each group, the largest being 1. All 1 if left out. Labels must be
         the groups' names, in any order.
     groups : sequence of str, optional
-        The groups' names.
+        The groups' names. If left out, a Series of priorities names the rows of `arrivals` in turn.
 
     Notes
     -----
@@ -56,7 +56,7 @@ class Instance(Tabular, StaysFrozen):
         stock, p = whole(stock, "stock"), unlabelled(arrivals, "groups", "slots", "sizes")
         require_room("groups × slots × sizes", *p.shape)
         require_room("slots × stock", p.shape[1], stock)
-        names = _names(groups, len(p))
+        names = _names(groups, len(p), priorities)
         p, beta = alike(p, read_priorities(priorities, names))
         if p.dtype != object:  # what misses its range by rounding alone is put back
             p[(p < 0) & (p > -TIE)] = 0
@@ -168,9 +168,11 @@ def default_names(count: int, first: int = 0) -> tuple[str, ...]:
     return tuple(f"Group {first + i}" for i in range(count))
 
 
-def _names(groups: Sequence[str] | None, count: int) -> tuple[str, ...]:
+def _names(groups: Any, count: int, priorities: Any) -> tuple[str, ...]:
     if groups is None:
-        return default_names(count)
+        groups = priorities.index if hasattr(priorities, "axes") and labelled(priorities) else ()
+        if len(groups) != count or set(groups) == set(default_names(count)):
+            return default_names(count)
     names = (groups,) if isinstance(groups, str) else tuple(str(name) for name in groups)
     if len(names) != count:
         raise ValueError(f"groups has {len(names)} names, but arrivals has {count} groups")

@@ -49,6 +49,11 @@ def test_groups_numbered_from_0_are_matched_by_label():
     assert dict(zip(day.groups, day.priorities, strict=True)) == {"0": 1, "1": 0.5}
 
 
+def test_a_series_of_priorities_names_rows_that_have_no_names():
+    day = Instance.stationary(2, 1, [[0.1], [0.2]], pd.Series({"B": 1, "A": 0.5}))
+    assert (day.groups, day.priorities.tolist()) == (("B", "A"), [1, 0.5])
+
+
 def test_the_examples_take_priorities_by_name():
     late = examples.late_arrival(1, 0.1, priorities={"Late": 1, "Early": 0.5})
     full = examples.full_support(1, 0.01, 4, 3, pd.Series({"Group 2": 1, "Group 1": 0.5}))
@@ -68,7 +73,6 @@ def test_the_examples_take_priorities_by_name():
         ((PIVOT.rename(index={"A": "B"}),), "share the name"),
         ((PIVOT.rename(columns={2: "2.5"}),), "is a size"),
         ((PIVOT.iloc[:0],), "at least one"),
-        (([[0.1], [0.1]], pd.Series({"A": 1, "B": 1})), "labels of priorities"),
         ((LONG.set_index(["group", "size"]),), "several levels"),
         ((PIVOT, {"A": 1}), "labels of priorities"),
         ((PIVOT, pd.Series([1, 1, 1], ["A", "B", "B"])), "labels of priorities"),
