@@ -17,7 +17,8 @@ SLOWEST = 5  # times the default's time
 
 
 def formulas(chapter, options):
-    run = run_quickly(chapter)
+    with contextlib.redirect_stdout(io.StringIO()):
+        run = run_quickly(chapter)
     tried = list(misprints(chapter, run.formulas, run.checks))
     survivors = [(formula, mutant) for formula, mutant, passes in tried if passes]
     summary = f"{len(run.formulas)} formulas, {len(tried)} misprints, {len(survivors)} survive"

@@ -54,6 +54,17 @@ def test_z3_confirms_every_polynomial_check(site):
     assert verdicts.count(True) > len(verdicts) / 2
 
 
+def test_no_check_assumes_what_it_concludes(site):
+    for check in (c for name in CHAPTERS for c in checks(site, name) if c["formulas"]):
+        links = {
+            role: {link for text in texts for link in read(text)[0].links()}
+            for role, texts in check["formulas"].items()
+        }
+        concluded = links.pop("claims")
+        assert not concluded & set().union(*links.values()), check["statement"]
+        assert all(left != right for left, _, right in concluded), check["statement"]
+
+
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_comparison_names_its_sides(name):
     for call in calls(CHAPTERS[name], "exact", "optimum"):

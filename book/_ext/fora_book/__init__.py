@@ -89,7 +89,7 @@ class _Build:
         files = {site / "claims.json": record, site.parent / "claims.json": record}
         if address := self.book.address:
             # What Binder installs when it opens this folder.
-            files[site / "notebooks" / "requirements.txt"] = f"{address.requirement}\n"
+            files[site / "notebooks" / "requirements.txt"] = f"{address.requirement}\npandas\n"
             files[site / "notebooks" / "runtime.txt"] = "python-3.12\n"
         for path, text in files.items():
             path.write_text(text, encoding="utf-8")

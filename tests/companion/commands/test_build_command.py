@@ -138,7 +138,10 @@ def test_the_address_gives_every_link(copy):
         "https://colab.research.google.com/github/owner/repo/blob/notebooks/sample.ipynb",
     }
     downloads = files(copy / "_build/html/notebooks")
-    assert downloads["requirements.txt"].strip() == b"git+https://github.com/owner/repo"
+    assert downloads["requirements.txt"].split() == [
+        b"git+https://github.com/owner/repo",
+        b"pandas",
+    ]
     assert b"%pip install --quiet git+https://github.com/owner/repo" in downloads["sample.ipynb"]
     assert "steps.ipynb" not in downloads, "a page that left the book must leave the site"
 
