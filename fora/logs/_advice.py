@@ -95,16 +95,18 @@ def _verdict(model: Model, replayed: Replays, kind: str, held_out: int) -> tuple
             f"Optimal a fairness of {model['Optimal'].fairness:.3f} against "
             f"{model[BASELINE].fairness:.3f} for first come, first served."
         )
-    keep = f"Keep to first come, first served, with a replayed fairness of {baseline.fairness:.3f}"
+    first = f"first come, first served, with a replayed fairness of {baseline.fairness:.3f}"
     ahead = [k for k, r in replayed.items() if r.fairness >= baseline.fairness + _WORTHWHILE]
+    if not ahead and baseline.fairness < _WORTHWHILE:
+        return BASELINE, "This log cannot choose: every policy leaves a group next to nothing."
     if not ahead:
-        return BASELINE, f"{keep}: no policy beat it by as much as {_WORTHWHILE}."
+        return BASELINE, f"Keep to {first}: no policy beat it by as much as {_WORTHWHILE}."
     best = max(ahead, key=lambda name: (replayed[name].lead.low > 0, replayed[name].fairness))
     fairness, (low, high) = replayed[best].fairness, replayed[best].lead
     if low <= 0:
         return best, (
-            f"{keep}, or try {best} on new {kind}s. It reached {fairness:.3f}, but its lead could "
-            f"be chance (95% interval {low:z.3f} to {high:z.3f})."
+            f"Try {best} on new {kind}s. It reached {fairness:.3f} and beat {first}, but "
+            f"its lead could be chance (95% interval {low:z.3f} to {high:z.3f})."
         )
 
     advice = (

@@ -129,6 +129,7 @@ def test_a_rare_group_that_sets_the_fairness_is_named_first():
     first = logs.compare(path, 10).recommendation.splitlines()[0]
     assert "0.000 is set by 'School', which gets 0% of the units in its 1 request" in first
     assert "it is 1.000" in first and "--pool 10" in first
+    assert "Keep to" not in logs.compare(path, 10).recommendation
     pooled = logs.compare(logs.read(path, pool=10), 10)
     assert pooled.replayed["First come"].fairness == pytest.approx(60 / 61)
 
@@ -188,3 +189,10 @@ def test_frames_in_and_out():
     for shown in (replay, thermometers.replayed()[50]["Optimal"]):
         bars = plots.fill_ratios(shown).axes[0].patches
         assert min(bar.get_height() for bar in bars) == pytest.approx(shown.fairness, abs=1e-4)
+
+
+def test_a_log_on_which_every_policy_fails_a_group_recommends_none():
+    times = pd.date_range("2024-03-01", periods=12 * 144, freq="10min")
+    rows = pd.DataFrame({"time": times, "group": "Crowd", "size": 1})
+    rows.loc[len(rows) - 1, "group"] = "Late"
+    assert "This log cannot choose" in logs.compare(rows, 1).recommendation
