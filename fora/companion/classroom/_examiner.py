@@ -27,10 +27,15 @@ class Examiner(dict):
     def __init__(self, shell: Any, packages: list[str], altered: dict[str, list] | None) -> None:
         super().__init__(vars(builtins), __name__="__main__", __builtins__=self)
         self.shell, self.theirs, self.altered = shell, shell.user_ns, altered
-        self.packages, self.overwrite = {"builtins", *packages}, False
+        self.packages = {"builtins", *packages}
+        self.spared: list[str] | None = None
         self.asked: set[str] = set()
         self.bound: set[str] = set()
+        self.given = vars(builtins).keys() - self.theirs.keys()
         self.data: dict[str, bytes] = {}
+        self.state: list[tuple[Any, Any]] = []
+        self.earned = 0.0  # by the last test
+        self.before: tuple | None = None  # how things stood, if that test may be tried again
         self._remember()
 
     def __missing__(self, name: str) -> Any:
@@ -38,7 +43,7 @@ class Examiner(dict):
 
     def __setitem__(self, name: str, value: Any) -> None:
         lent = name not in self.theirs or self.theirs[name] is super().get(name)
-        if lent or self.overwrite or name in self.asked:
+        if lent or name in self.asked or (self.spared is not None and name not in self.spared):
             self.theirs[name] = value
         self.asked.discard(name)
         self.data[name] = b"" if name in self.bound else _pickled(value)  # once, even in a loop
@@ -60,32 +65,74 @@ class Examiner(dict):
     def get(self, name: str, default: Any = None) -> Any:
         return self[name] if name in self else default  # noqa: SIM401
 
-    def run(self, code: str, step: int, asks: list[str], points: float, overwrite: bool) -> Any:
-        """Run a cell of the assignment's, and then ask for the names in `asks`."""
+    def give(self, code: str, step: int, asks: list[str], spared: list[str] | None) -> Any:
+        """Run given code, and then ask for the names in `asks`.
+
+        It replaces the student's own names, except those that are `spared`: all of them, if None.
+        """
         self._restore(step)
-        self.overwrite, self.bound, file = overwrite, set(), self.shell.compile.cache(code)
+        try:
+            return self._run(code, step, spared, bool(self.asked & {*re.findall(r"\w+", code)}))
+        finally:
+            self.given |= self.bound
+            for name in asks:
+                if not isinstance(super().get(name), ModuleType):
+                    self.asked.add(name)
+                    self.pop(name, None)
+
+    def test(self, code: str, step: int, points: float) -> None:
+        self._restore(step)
+        self.earned = 0
+        self.before = dict(self.items()), {**self.theirs}, {**self.data}, {*self.asked}, self.state
+        try:
+            self.earned = score(self._run(code, step), points)
+        except KeyboardInterrupt:  # it has had its time
+            self.before = None
+            raise
+        self._tell(points=self.earned)  # not as output, whose format a student can change
+
+    def retest(self, code: str, step: int, points: float) -> None:
+        """Give an answer a second try if scratch work has rebound a builtin or a given name.
+
+        The answer may have been written for either meaning, so the better try counts.
+        """
+        before, self.before = self.before, None
+        if before is None or self.earned == points:
+            return
+        ours, theirs = before[:2]
+        shared = self.given & ours.keys() & theirs.keys()
+        rebound = {n: theirs[n] for n in shared if _pickled(theirs[n]) != _pickled(ours[n])}
+        if not rebound:
+            return
+        self.clear()
+        self.update(ours)
+        self.data, self.asked, self.state = before[2:]
+        self.theirs.update(theirs)
+        self._restore(step)
+        self.theirs.update({name: self[name] for name in rebound})
+        print(f"Graded without your own {', '.join(sorted(rebound))}, which cost you points.")
+        try:
+            if (earned := score(self._run(code, step), points)) > self.earned:
+                self._tell(points=earned)
+        finally:
+            self.theirs.update(rebound)
+
+    def _run(self, code: str, step: int, spared: Any = None, answered: bool = True) -> Any:
+        self.spared, self.bound, file = spared, set(), self.shell.compile.cache(code)
         body: list[Any] = ast.parse(code).body
         shown = body and isinstance(body[-1], ast.Expr) and not code.rstrip().endswith(";")
         last = compile(ast.Expression(body.pop().value) if shown else "None", file, "eval")
         try:
             exec(compile(ast.Module(body, []), file, "exec"), self)
-            value = eval(last, self)
+            return eval(last, self)
         finally:
             for name in {*self} - self.data.keys() - vars(builtins).keys() - {"__builtins__"}:
                 self[name] = self[name]  # it was bound under `global`, which passes us by
             # An answer may have altered a list that it was passed, which is undone next time.
-            answered = points or self.asked & set(re.findall(r"\w+", code))
             changed, rightly = self._changed(f"in {step}")
             unread = {name for name in self.bound & {*self} if not self.data[name]}
             self.data |= {n: _pickled(self[n]) for n in unread | (rightly if answered else changed)}
-            for name in asks:
-                if not isinstance(super().get(name), ModuleType):
-                    self.asked.add(name)
-                    self.pop(name, None)
             self._remember()
-        if not points:
-            return value
-        self._tell(points=score(value, points))  # not as output, whose format a student can change
 
     def _changed(self, when: str) -> tuple[set[str], set[str]]:
         """The data that have changed, and those that the solutions change at this point."""
@@ -98,21 +145,20 @@ class Examiner(dict):
         self.shell.payload_manager.write_payload({"source": "fora", **news}, single=False)
 
     def _remember(self) -> None:
-        self.modules = [
-            (vars(m), {k: v for k, v in vars(m).items() if callable(v) or type(v) is float})
+        """Note how to put back each thing that the student shares with us."""
+        self.state = [
+            (vars(m).update, {k: v for k, v in vars(m).items() if callable(v) or type(v) is float})
             for name, m in list(sys.modules.items())
             if name.split(".")[0] in self.packages and "._" not in name and type(m) is ModuleType
         ]
-        self.dice = [(random.setstate, random.getstate())]
+        self.state.append((random.setstate, random.getstate()))
         if drawing := sys.modules.get("numpy.random"):
-            self.dice.append((drawing.set_state, drawing.get_state()))
+            self.state.append((drawing.set_state, drawing.get_state()))
 
     def _restore(self, step: int) -> None:
         """Undo `np.pi = 3`, `random.seed(1)` or `data.sort()`. The student keeps their data."""
-        for set_state, state in self.dice:
-            set_state(state)
-        for names, originals in self.modules:
-            names.update(originals)
+        for put_back, value in self.state:
+            put_back(value)
         changed, answers = self._changed(f"before {step}")
         for name in changed - answers:
             super().__setitem__(name, _Reader(io.BytesIO(self.data[name])).load())

@@ -75,7 +75,8 @@ class BoundedExecute(Execute):
                 self._stopped.setdefault(self._current, "crashed Python, or told it to exit")
         nb.metadata = run.metadata
         for index, (cell, _) in enumerate(steps):
-            if cell is None:
+            scored = any(o.output_type == "execute_result" for o in self._finished.get(index, []))
+            if cell is None or (index and cell is steps[index - 1][0] and not scored):
                 continue
             why = self._stopped.get(index, f"was not run, since {_MAX_STOPS} others were stopped")
             why, cell.outputs = f"This cell {why}.", self._finished.get(index, [])

@@ -14,10 +14,11 @@ from typing import Any
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from nbgrader.preprocessors import OverwriteCells
-from nbgrader.utils import is_grade, is_locked, is_solution
+from nbgrader.utils import compute_checksum, is_grade, is_locked, is_solution
 
+from fora.companion.classroom._code import without
 from fora.companion.classroom._course import handout
-from fora.companion.classroom._sources import give_own_numbers, label, notes_of
+from fora.companion.classroom._sources import give_own_numbers, has_seed, label, notes_of
 
 
 class Restore(OverwriteCells):
@@ -42,11 +43,11 @@ def restore(submitted: NotebookNode, original: NotebookNode) -> NotebookNode:
         copies = [k for k, origin in enumerate(origins) if origin == index]
         if not (name := label(model)) or not (copies or index in strays):
             continue
-        edited = [k for k in copies if theirs[k].source.split() != model.source.split()]
+        edited = [k for k in copies if _is_edited(theirs[k], model)]
         dropped = [k for k in copies if k not in edited]
         if len(copies) > 1:
             notes.append(f"The cell {name!r} was copied; it counts once.")
-        restored = copy.deepcopy(model)
+        restored, added = copy.deepcopy(model), ""
         if is_grade(model) and is_solution(model):
             parts = {k: theirs[k].source for k in edited} | strays.get(index, {})
             place = max(copies or parts)
@@ -63,13 +64,15 @@ def restore(submitted: NotebookNode, original: NotebookNode) -> NotebookNode:
         else:
             # A test must follow the answer, and a given cell precede its users.
             place = (dropped or edited)[-1 if is_grade(model) else 0]
-            if place in edited and "parameters" in model.metadata.get("tags", []):
+            if place in edited and theirs[place].cell_type == "code":
+                added = without(theirs[place].source, model.source)  # an import, say
+            if place in edited and has_seed(model):
                 notes.append("The seed was not the one handed to this student, which was put back.")
             elif place in edited:
                 overwritten.append(repr(name))
         for k in dropped + [place] * (place in copies):
             cells[k].clear()
-        cells[place].append(restored)
+        cells[place] += [new_code_cell(added), restored] if added else [restored]
     result.cells = [cell for kept in cells for cell in kept]
     if overwritten:
         notes.append(f"Edited tests or given cells were put back: {', '.join(overwritten)}.")
@@ -78,6 +81,15 @@ def restore(submitted: NotebookNode, original: NotebookNode) -> NotebookNode:
     for k, cell in enumerate(result.cells):
         cell.id = f"cell-{k}"
     return result
+
+
+def _is_edited(cell: NotebookNode, model: NotebookNode) -> bool:
+    """A test that matches its own checksum is as an earlier version of the handout had it."""
+    checksum = cell.metadata.get("nbgrader", {}).get("checksum")
+    earlier = NotebookNode(model, source=cell.source)
+    if is_locked(model) and not has_seed(model) and checksum == compute_checksum(earlier):
+        return False
+    return bool(cell.source.split() != model.source.split())
 
 
 def _origins(cells: list[NotebookNode], models: list[NotebookNode]) -> list[int | None]:

@@ -5,12 +5,13 @@ import re
 import symtable
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
-from IPython.core.inputtransformer2 import TransformerManager
 from nbformat import NotebookNode
 from nbgrader.utils import is_grade, is_solution
 
+from fora.companion.classroom._code import as_python, statements, without
 from fora.companion.classroom._sources import label
 
 _EXAMINER = Path(__file__).with_name("_examiner.py")
@@ -25,48 +26,59 @@ class _Step:
     points: float = 0
     asks: frozenset[str] = frozenset()
 
-    def call(self, steps: list["_Step"], overwrite: bool = False) -> str:
-        arguments = _python(self.code) or "", steps.index(self), sorted(self.asks), self.points
-        return f"get_ipython().examiner.run(*{arguments!r}, {overwrite})"
+    def calls(self, number: int, theirs: str | None = None) -> list[str]:
+        """`theirs` is the student's cell. What it has left out must not replace their names."""
+        code, examiner = as_python(self.code) or "", "get_ipython().examiner"
+        if self.points:
+            return [f"{examiner}.{verb}{code, number, self.points}" for verb in ("test", "retest")]
+        left_out = {*statements(code)} - {*statements(theirs or "")}
+        spared = None if theirs is None else re.findall(r"\w+", " ".join(left_out))
+        return [f"{examiner}.give{code, number, sorted(self.asks), spared}"]
 
 
 def program(
     notebook: NotebookNode, source: NotebookNode, altered: dict | None
 ) -> list[tuple[NotebookNode | None, str]]:
-    """What to run for each code cell. Given code that the student took out has no cell."""
+    """What to run for each code cell. Given code that the student took out has no cell.
+
+    A test comes twice, and its second outputs count only if they hold points.
+    """
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     if notebook.metadata.get("kernelspec", {}).get("language", "python") != "python":
         return [(cell, cell.source) for cell in cells]
     waiting = steps = list(_steps(source, {label(cell): cell.source for cell in cells}))
     result: list[tuple[NotebookNode | None, str]] = [(None, _opening(steps, altered))]
     for cell in cells:
-        code, step = cell.source, _step_for(cell, waiting)
-        if step is None:
-            result.append((cell, code))
+        if (step := _step_for(cell, waiting, cells)) is None:
+            result.append((cell, cell.source))
             continue
         overdue = [s for s in waiting[: waiting.index(step)] if not s.points]
-        result += [(None, s.call(steps)) for s in overdue]
+        result += [(None, call) for s in overdue for call in s.calls(steps.index(s))]
         waiting = [s for s in waiting if s not in (step, *overdue)]
-        if is_solution(cell):
+        calls = step.calls(steps.index(step), cell.source)
+        if is_solution(cell) or step.code.split() != cell.source.split():
             # Given lines run once, so that both sides have the same classes and random numbers.
-            intact = bool(re.match(re.escape(step.code) + r"\n*\S", code))
-            result += [(None, step.call(steps, intact)), (cell, code[len(step.code) * intact :])]
+            result += [(None, calls[0]), (cell, without(cell.source, step.code))]
         else:
-            result.append((cell, step.call(steps, overwrite=not step.points)))
+            result += [(cell, call) for call in calls]
     return result
 
 
-def _step_for(cell: NotebookNode, waiting: list[_Step]) -> _Step | None:
-    for step in waiting:
-        if step.label == label(cell) and (step.label or step.code.split() == cell.source.split()):
+def _step_for(cell: NotebookNode, waiting: list[_Step], cells: list[NotebookNode]) -> _Step | None:
+    if label(cell):
+        return next((step for step in waiting if step.label == label(cell)), None)
+    for step in takewhile(lambda step: not step.label, waiting):
+        if step.code.split() == cell.source.split():
             return step
-        if step.label and not label(cell):
-            break
+        # The student may have edited it, or added to it.
+        given, gone = {*statements(step.code)}, all(c.source != step.code for c in cells)
+        if gone and 2 * len(given & {*statements(cell.source)}) > len(given):
+            return step
     return None
 
 
 def _steps(source: NotebookNode, restored: dict[str | None, str]) -> Iterator[_Step]:
-    cells = [c for c in source.cells if c.cell_type == "code" and _python(c.source) is not None]
+    cells = [c for c in source.cells if c.cell_type == "code" and as_python(c.source) is not None]
     for cell in cells:
         if is_solution(cell):
             yield from _split(cell)
@@ -79,7 +91,7 @@ def _steps(source: NotebookNode, restored: dict[str | None, str]) -> Iterator[_S
 
 def _split(cell: NotebookNode) -> Iterator[_Step]:
     """An answer cell's given opening, with the names that its solution sets, and the rest."""
-    code = _python(cell.source) or ""
+    code = as_python(cell.source) or ""
     regions = re.finditer(r"(?s)BEGIN SOLUTION.*?END SOLUTION", code)
     spans = [[code.count("\n", 0, at) + 1 for at in r.span()] for r in regions] or [[1, len(code)]]
     start, asks, later = spans[0][0], set(), []
@@ -96,20 +108,10 @@ def _split(cell: NotebookNode) -> Iterator[_Step]:
 
 
 def _opening(steps: list[_Step], altered: dict | None) -> str:
-    code = "\n".join(_python(step.code) or "" for step in steps)
+    code = "\n".join(as_python(step.code) or "" for step in steps)
     packages = re.findall(r"\w+", " ".join(re.findall(r"(?m)^\s*(?:import|from) .*", code)))
     start = f"shell.examiner = Examiner(shell, {packages}, {altered})"
     return f"exec({_EXAMINER.read_text(encoding='utf-8') + start!r}, {{'shell': get_ipython()}})"
-
-
-def _python(source: str) -> str | None:
-    """A cell with its magics spelt out, or None if only IPython can run it."""
-    code = TransformerManager().transform_cell(re.sub(r"\A\s*%%(time|capture) *\n", "", source))
-    try:
-        compile(code, "cell", "exec")
-    except SyntaxError:
-        return None
-    return code
 
 
 def _bound(node: ast.AST) -> set[str]:

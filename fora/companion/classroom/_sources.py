@@ -58,9 +58,13 @@ def give_own_numbers(notebook: NotebookNode, student: str) -> None:
     """Set the seed in the `parameters` cell to one that depends on the id alone."""
     seed = int(hashlib.sha256(student.encode()).hexdigest(), 16) % 10**9
     for cell in notebook.cells:
-        if "parameters" in cell.metadata.get("tags", []) and label(cell):
+        if has_seed(cell) and label(cell):
             cell.source = _SEED.sub(f"seed = {seed}", cell.source)
             cell.metadata.nbgrader["checksum"] = compute_checksum(cell)
+
+
+def has_seed(cell: NotebookNode) -> bool:
+    return "parameters" in cell.metadata.get("tags", [])
 
 
 def label(cell: NotebookNode) -> str | None:
@@ -121,7 +125,7 @@ def _role(cell: NotebookNode) -> str:
         if "task" not in options or type(points) not in (int, float) or not 0 < points < math.inf:
             raise ValueError(f"the cell {start!r} needs both a 'task' and 'points' above 0")
         return "written" if solution or cell.cell_type != "code" else "test"
-    if "parameters" in tags and not _SEED.search(cell.source):
+    if has_seed(cell) and not _SEED.search(cell.source):
         raise ValueError("the cell tagged 'parameters' needs a line 'seed = 0'")
     if solution and cell.cell_type != "code":
         raise ValueError(f"the written answer in {start!r} needs a 'task' and 'points'")

@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import io
+import itertools
 import json
 import zipfile
 from pathlib import Path
@@ -98,7 +99,8 @@ def run_here(notebook, source, altered):
         compile=SimpleNamespace(cache=lambda code: "cell"),
         payload_manager=SimpleNamespace(write_payload=lambda news, single: told.append(news)),
     )
-    for mine, step in program(notebook, source, altered):
+    steps = program(notebook, source, altered)
+    for (last, _), (mine, step) in itertools.pairwise([(None, ""), *steps]):
         names["get_ipython"], outputs = lambda: shell, []
         with contextlib.redirect_stdout(io.StringIO()) as printed:
             try:
@@ -109,7 +111,7 @@ def run_here(notebook, source, altered):
             learnt |= (news := told.pop()).get("altered", {})
             if "points" in news:
                 outputs = [new_output("execute_result", {"text/plain": str(news["points"])})]
-        if mine is not None:
+        if mine is not None and (mine is not last or any("data" in o for o in outputs)):
             mine.outputs = [new_output("stream", text=printed.getvalue()), *outputs]
     return learnt
 

@@ -53,6 +53,14 @@ def test_all_the_text_reaches_the_marker(original, case, metadata):
     assert not any("Deleted" in note for note in notes_of(restored))
 
 
+def test_a_test_from_an_earlier_handout_is_not_called_edited(original, tmp_path):
+    (tmp_path / "quiz.md").write_text(QUIZ.replace("(6) == 3", "(8) == 4") + MORE, encoding="utf-8")
+    earlier = student_copy(read_source(tmp_path / "quiz.md"))
+    restored = restore(earlier, original)
+    assert [cell.source for cell in restored.cells] == [cell.source for cell in original.cells]
+    assert notes_of(restored) == []
+
+
 def test_an_earlier_wording_of_the_question_is_no_answer_and_a_picture_is_kept(original):
     cells = [dict(cell) for cell in original.cells]
     cells[-2]["source"] = "And what else can be done?"

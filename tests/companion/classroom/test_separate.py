@@ -66,6 +66,65 @@ def test_a_scratch_cell_neither_costs_nor_earns_points(scratch):
     assert points(CARELESS, lambda cells: add(cells, "total = lambda xs: 0")) == [0, 0]
 
 
+@pytest.mark.parametrize("scratch", ["from numpy import *", "max = 7", "rate = 0", "caps.clear()"])
+def test_an_answer_gets_a_second_try_without_what_scratch_work_has_rebound(scratch):
+    source = assignment(
+        "import random\nrandom.seed(1)\nrate, caps, earned = 2, [1], 0",
+        "<<f = lambda x: rate * max(x, caps[0])>>",
+        "?earned += 0.25\nassert random.random() == random.Random(1).random()\nearned * f(0)",
+        "<<y = 1>>",
+        "?assert y == f(3) - 5",
+    )
+
+    def add(cells, answer=None):
+        cells[1].source = answer or cells[1].source
+        cells.insert(2, new_code_cell(scratch))
+
+    assert points(source, add) == [0.5, 1]
+    assert points(source, lambda cells: add(cells, "f = lambda x: 1")) == [0.25, 0]
+
+
+def test_the_better_try_counts_and_the_student_keeps_their_names():
+    def answer(cells):
+        cells[0].source = "from numpy import *\nf = lambda: sum([[1, 2]], axis=1)[0] / 6"
+        cells[2].source = "y = sum([[1, 2]], axis=1)[0]"
+
+    source = assignment("<<f = lambda: 1>>", "?f()", "<<y = 3>>", "?assert y == 3")
+    assert points(source, answer) == [0.5, 1]
+
+
+@pytest.mark.parametrize(
+    ("index", "old", "new"),
+    [
+        (0, "import random", "import math\nimport random"),
+        (0, "import random", "import random, math"),
+        (1, "x = ", "import math\nx = "),
+        (1, "y = None", "import math\ny = 0"),
+        (2, "assert", "import math\nassert"),
+    ],
+)
+def test_a_line_added_to_given_code_runs_and_the_given_lines_run_once(index, old, new):
+    source = assignment(
+        "import random\nclass A: ...\nu = random.random()",
+        "x = random.random()\ny = None\n<<y = A(), x + u\nf = lambda: 1>>",
+        "?assert isinstance(y[0], A) and y[1] == x + u and f()",
+    )
+
+    def edit(cells):
+        cells[1].source = cells[1].source.replace("lambda: 1", "lambda: math.e")
+        cells[index].source = cells[index].source.replace(old, new)
+
+    assert points(source, edit) == [1]
+
+
+def test_an_answer_in_an_earlier_cell_outlives_a_placeholder_that_was_deleted():
+    def edit(cells):
+        cells[:1] = new_code_cell("y = 2"), cells[0]
+        cells[1].source = "import math"
+
+    assert points(assignment("import math\ny = None\n<<y = 2>>", "?assert y == 2"), edit) == [1]
+
+
 def test_a_students_random_draws_do_not_change_the_tests_numbers():
     source = assignment(
         "import random\nimport numpy as np\nrandom.seed(1)\nnp.random.seed(1)",
@@ -189,17 +248,14 @@ def test_the_kernel_keeps_them_apart_too(kernels):
     source = assignment(
         "%time data = [1, 2]",
         "from dataclasses import dataclass\n@dataclass\nclass P:\n    x: int\np, q = P(1), P(0)",
-        "<<f = lambda xs: xs[0] + xs[1]\nq.x = 1>>",
+        "<<f = lambda xs: max(xs[0] + xs[1], 0)\nq.x = 1>>",
         "?%%time\nassert f(data) == sum(data)",
-        "?import asyncio\nawait asyncio.sleep(0)\nassert f(data) == 3",
+        "?import asyncio\nawait asyncio.sleep(0)\nassert q.x * data[1] == 2",
         "?p.x * q.x * f(data) / 12",
     )
     scratch = "sum = len\np.x = 9\n%precision 0\nget_ipython().ast_node_interactivity = 'none'"
-    assert points(source, lambda cells: cells.insert(3, new_code_cell(scratch)), run) == [
-        1,
-        1,
-        0.25,
-    ]
+    added = new_code_cell(f"max = min\n{scratch}")
+    assert points(source, lambda cells: cells.insert(3, added), run) == [1, 1, 0.25]
 
 
 @pytest.mark.parametrize(
