@@ -66,20 +66,22 @@ def _best(
 ) -> Submission:
     stubs = {cell.source for cell in originals[name].cells if label(cell) and is_solution(cell)}
 
-    def worth(file: File) -> tuple[bool, bool]:
-        cells = notebook.cells if (notebook := found[file].notebook) else []
-        return bool(cells), not stubs <= {cell.source for cell in cells}
-
-    rivals = [file for file in found if worth(file) == max(map(worth, found))]
+    cells = {
+        f: [c.source for c in s.notebook.cells] if s.notebook else [] for f, s in found.items()
+    }
+    worth = {file: (bool(cells[file]), not stubs <= {*cells[file]}) for file in found}
+    rivals = [file for file in found if worth[file] == max(worth.values())]
     latest = max((file.serial for file in rivals), key=lambda serial: (len(serial), serial))
     rivals = [file for file in rivals if file.serial in ("", latest)]
-    # Files that were copied or zipped together get their times in no telling order.
+    # Files that were zipped or copied together get their times in no telling order. A time in a
+    # zip is by another clock than the disk's, so the two are never compared.
+    rivals = [f for f in rivals if not f.saved or f.saved >= max(r.saved for r in rivals) - 2]
     rivals = [file for file in rivals if file.time >= max(f.time for f in rivals) - 2]
-    best = max(rivals, key=lambda f: (f.saved, _copy_number(f), f.name == f"{name}.ipynb", f.time))
+    best = max(rivals, key=lambda f: (_copy_number(f), f.name == f"{name}.ipynb", f.time))
     notes = [note for submission in found.values() for note in submission.notes]
     if (notebook := found[best].notebook) is None:
         return Submission(notes)
-    if others := [str(file.place) for file in found if file is not best]:
+    if others := [str(file.place) for file in found if cells[file] != cells[best]]:
         notes.append(f"{best.place} was graded, and not {', '.join(others[:5])}.")
     elif f"{name}.ipynb" not in (best.name, _COPY.sub("", best.name)):
         notes.append(f"The notebook was renamed to {best.name}; it was graded all the same.")

@@ -33,8 +33,8 @@ class File:
     name: str  # as the student had it
     size: int
     read: Callable[[], bytes]
-    time: float
-    saved: float = 0  # its own time inside a student's zip
+    time: float  # on disk, or its zip's
+    saved: float = 0  # its own time inside a zip
     serial: str = ""  # Canvas's number for the upload, or Blackboard's time of it
 
 
@@ -132,7 +132,7 @@ def _open(file: File, megabytes: int) -> list[File]:
             archive = zipfile.ZipFile(io.BytesIO(file.read()))
             sizes = [member.file_size for member in archive.infolist()]
             if sum(sizes) <= megabytes * 10**6 and len(sizes) <= _MAX_MEMBERS:
-                return list(_members(archive, file, own=megabytes == MAX_MEGABYTES))
+                return list(_members(archive, file))
         why = f"unpacks to more than the limit of {megabytes:,} MB or {_MAX_MEMBERS:,} files"
     except Exception:  # zipfile lets each decoder's own exception through
         why = "is damaged, or is not a zip"
@@ -140,7 +140,7 @@ def _open(file: File, megabytes: int) -> list[File]:
     return []
 
 
-def _members(archive: zipfile.ZipFile, file: File, own: bool) -> Iterator[File]:
+def _members(archive: zipfile.ZipFile, file: File) -> Iterator[File]:
     for member in archive.infolist():
         name = member.filename.replace("\\", "/")
         if not member.flag_bits & 0x800:  # many programs write UTF-8 without saying so
@@ -150,9 +150,8 @@ def _members(archive: zipfile.ZipFile, file: File, own: bool) -> Iterator[File]:
         if re.search(r"^/|(^|/)(\.\.(/|$)|[A-Za-z]:)", name):
             print(f"Skipped {quoted(name)} in {file.name!r}: it points outside the zip.")
         elif path.name and not name.endswith("/") and not is_hidden(path.parts):
-            read = partial(_unzip, archive, member)
-            inner = File(file.place / path, path.name, member.file_size, read, saved)
-            yield replace(inner, time=file.time, saved=saved, serial=file.serial) if own else inner
+            size, read = member.file_size, partial(_unzip, archive, member)
+            yield File(file.place / path, path.name, size, read, file.time, saved, file.serial)
 
 
 def _unzip(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

@@ -70,6 +70,7 @@ def _changes(course: Course) -> dict[str, dict[str, Any]]:
             "put it back, or move the file away"
         )
     students, changes = {key.split("/")[0] for key in course.sheet}, dict[str, dict[str, Any]]()
+    lines: dict[str, int] = {}
     for line, cells in rows if needed <= {*header} else []:  # or nbgrader exported over it
         row = dict(zip(header, cells + [""] * len(header), strict=False))
         student = _student(row["student"], row.get("name", ""), students, course, line)
@@ -78,6 +79,8 @@ def _changes(course: Course) -> dict[str, dict[str, Any]]:
             if row["task"] and row["points"]:
                 print(f"{SHEET}, line {line}: no earlier row is for {key}, so this one was left.")
             continue
+        if (earlier := lines.setdefault(key, line)) != line:
+            raise ValueError(f"{SHEET}, lines {earlier} and {line} are both for {key}: mend one")
         before, comment_before, automatic_before = course.sheet[key]
         points, automatic = _points(row["points"], line), _points(row.get("automatic"), line)
         # A sheet left open during a later run brings back old scores and blanks, not marks.
@@ -115,13 +118,10 @@ def _student(text: str, name: str, students: set[str], course: Course, line: int
 def _points(text: str | None, line: int) -> float | None:
     if not text:
         return None
-    try:
-        points = float(text.replace(",", "."))
-    except ValueError:
-        points = math.nan
-    if not math.isfinite(points):
-        raise ValueError(f"{SHEET}, line {line}: {text[:40]!r} is not a number of points")
-    return points
+    with contextlib.suppress(ValueError):
+        if math.isfinite(points := float(text.replace(",", "."))):
+            return points
+    raise ValueError(f"{SHEET}, line {line}: {text[:40]!r} is not a number of points")
 
 
 def _equal(a: float | None, b: float | None) -> bool:
@@ -140,6 +140,7 @@ def _enter(course: Course, key: str, change: dict[str, Any]) -> None:
             # Typing the automatic score again takes away a test's override.
             undone = _equal(points, grade.auto_score) and grade.cell.cell_type == "code"
             grade.manual_score = None if undone else points
+            course.marked.setdefault(key, "")  # if there is no notebook yet, the first is new work
             grade.needs_manual_grade = points is None and grade.auto_score is None
         if "comment" in change:
             # nbgrader keeps comments on answers, so one on a test goes to the answer before it.

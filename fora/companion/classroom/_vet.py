@@ -16,6 +16,7 @@ from fora.companion.classroom._sources import SILENT, label, student_copy
 
 _MARKER = r"(BEGIN|END) (SOLUTION|HIDDEN TESTS|MARK SCHEME)\b"
 _REGION = r"(?sm)^[^\n]*BEGIN (SOLUTION|HIDDEN TESTS|MARK SCHEME)\b.*?END \1\b"
+_FILLERS = {"of", "the", "mark", "marking", "here", "below", "cases", "checks"}
 _OPTION = (
     r"""(?im)^ *(?:\++ *\{.*|\W*\{\W*(?:task|points)["'].*|:(?:task|points|tags)\b.*"""
     r"|(?:#\| *)?points: *[\d.]+ *$|[`:]{2,} *\W?code.?cel.*)"
@@ -61,11 +62,13 @@ def _faults(cell: NotebookNode) -> Iterator[tuple[str, str]]:
         meant = get_close_matches(str(word).lower(), ["task", "points", "locked", "parameters"])
         if word not in (*meant, "tags") and _like(str(word).lower(), *meant):
             yield word, f"should be {meant[0]!r}"
+        if word in cell.metadata and _like(str(word).lower(), "marks", "score", "pts"):
+            yield word, "should be 'points'"
     outside = re.sub(_REGION, "", cell.source)
     for line in re.findall(_OPTION, outside):
         yield line.strip(), "was not read as the start of a cell, or as its options"
     for line in outside.split("\n"):
-        if not re.search(_MARKER, line) and _is_nearly_a_marker(line):
+        if not re.search(_MARKER, line) and _is_nearly_a_marker(line, cell.cell_type):
             yield line.strip(), "must read BEGIN or END, then SOLUTION or HIDDEN TESTS"
     for region in ["SOLUTION", "HIDDEN TESTS", "MARK SCHEME"]:
         marks = re.findall(f"(?m)^(.*(BEGIN|END) {region}.*)", cell.source)
@@ -73,16 +76,21 @@ def _faults(cell: NotebookNode) -> Iterator[tuple[str, str]]:
             yield marks[-1][0].strip(), f"is in a cell whose BEGIN and END {region} do not pair up"
 
 
-def _is_nearly_a_marker(line: str) -> bool:
+def _is_nearly_a_marker(line: str, cell_type: str = "markdown") -> bool:
     text = line.split("#", 1)[-1]
     spaced = re.sub(r"^\W*(begin|end|start)(?=sol|hid|ans)", r"\1 ", text.lower())
-    words = [w for w in re.findall("[a-z]+", spaced) if w not in ("of", "the", "mark", "marking")]
-    edges = [w for w in words if _like(w, "begin") or w in ("end", "ends", "start", "stop")]
+    words = [w for w in re.findall("[a-z]+", spaced) if w not in _FILLERS]
+    edges = [w for w in words if _like(w, "begin") or re.fullmatch("(end|start|stop)s?", w)]
     kinds = [w for w in words if _like(w, "solution", "soln", "answer", "hidden", "scheme")]
     others = [w for w in words if w not in edges + kinds and not _like(w, "tests", "hiddentests")]
+    if "#" in line and cell_type == "code" and "hidden" in words and not others:
+        return True
     if "#" in line and text.isupper():
         return bool(
-            set(edges) & {*words[:1], *words[-1:]} - {"start", "stop"} or kinds and not others
+            set(edges) & {*words[:1], *words[-1:]} - {"start", "starts", "stop", "stops"}
+            or kinds
+            and not others
+            and "here" not in spaced
         )
     is_code = re.search(r"\w *[-+*/=(\[.,<>]+ *\w", text) and "#" not in line
     return bool(edges and (kinds or "hiddentests" in words) and not others and not is_code)

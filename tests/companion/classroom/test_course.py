@@ -202,6 +202,18 @@ def test_a_mark_can_be_taken_back_but_not_by_a_stale_sheet(course, nbgrader, cap
     assert state("halve") == ["3", "passed", "Copied"]
 
 
+def test_a_mark_given_before_any_notebook_is_due_another_look_when_one_comes(course, capsys):
+    hand_in(course, "s002", solved(course, "s002"))
+    assert fora("grade", course) == 0
+    mark(course, "why", points="1")
+    hand_in(course, "007", solved(course, "007"))
+    assert fora("grade", course) == 0
+    row = rows_of(course, "007")["why"]
+    assert (row["points"], row["status"]) == ("1", "marked by hand, then handed in again")
+    save_sheet(course, [*sheet(course), row | {"student": "7", "points": "2"}])
+    assert "lines 4 and 8 are both for 007/quiz/why" in refusal(capsys, "grade", course)
+
+
 def test_a_comment_stays_on_a_test_that_has_no_answer_of_its_own(course):
     second = "```{code-cell} python\n:task: more\n:points: 1\n\nassert halve(2) == 1\n```\n\nWhy?"
     edit(course / "assignments/quiz.md", "Why?", second)

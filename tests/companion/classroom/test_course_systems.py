@@ -91,7 +91,7 @@ def test_what_was_unzipped_or_zipped_by_hand_is_matched_too(gather, work):
         "week 1/all.zip": zipped({"cccjo_12347_1_q.zip": zipped({"quiz.ipynb": work("c")})}),
         "week 2/all.zip": zipped({"nobody/quiz.ipynb": work()}),
         "gradebook_11_2026_Quiz.zip": zipped({ATTEMPT.format("jo2", 1): work()}),
-        "jo2.zip": zipped({"quiz.ipynb": work("d")}),
+        "jo2.zip": zipped({"quiz.ipynb": work("d")}, (2026, 10, 2, 0, 0, 0)),
     }
     found = gather(files)
     assert answers(found) == {"007": "a", "s002": "b", "s003": "c", "5501": "d"}
@@ -124,6 +124,23 @@ def test_the_latest_attempt_is_graded_with_its_files_and_its_lateness(gather, wo
     assert re.fullmatch(rb"2026-10-0[12] .* UTC", found["s003"].beside["timestamp.txt"])
     os.utime(course / "submitted/s002/quiz-1.ipynb", (1e9, 1e9))
     assert answers(gather({}))["s002"] == "old"
+
+
+def test_a_later_download_beats_what_was_there_and_a_repeat_gets_no_note(gather, work, course):
+    def download(name, age, answer, day=1):
+        files = {"One Aaa_1_assignsubmission_file_/quiz.ipynb": work(answer)}
+        hand_in(course, ".", zipped(files, (2020, 1, day, 0, 0, 0)), name)
+        os.utime(course / "submitted" / name, (2e9 - age, 2e9 - age))
+        return gather({})
+
+    download("a.zip", 90, "first")
+    assert download("a (1).zip", 80, "first")["007"].notes == []
+    hand_in(course, "007", work("by mail"))
+    os.utime(course / "submitted/007/quiz/quiz.ipynb", (2e9 - 70, 2e9 - 70))
+    assert answers(gather({})) == {"007": "by mail"}
+    assert answers(download("b.zip", 60, "second")) == {"007": "second"}
+    assert answers(download("c.zip", 50, "third", day=2)) == {"007": "third"}
+    assert answers(download("copied in later.zip", 40, "first")) == {"007": "third"}
 
 
 def test_a_zip_cannot_reach_outside_or_unpack_past_its_limit(gather, work, monkeypatch, capsys):

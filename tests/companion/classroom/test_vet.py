@@ -16,6 +16,12 @@ ANSWER = "    ### BEGIN SOLUTION\n    return 2 * boxes\n    ### END SOLUTION\n"
         (":task: halve", ":task: ../x", "the task name '../x'"),
         ("    ### END SOLUTION\n", "", "BEGIN and END SOLUTION do not pair up"),
         ("HIDDEN TESTS", "HIDDEN TEST", "line 29: '### BEGIN HIDDEN TEST' must read BEGIN or END"),
+        ("### BEGIN HIDDEN TESTS", "# hidden tests", "line 29: '# hidden tests' must read"),
+        (
+            '"task": "why", "points"',
+            '"name": "why", "marks"',
+            "line 52: 'marks' should be 'points'",
+        ),
         ("BEGIN SOLUTION", "begin solution", "must read BEGIN or END"),
         ("SOLUTION", "SOLUTON", "line 18: '### BEGIN SOLUTON' must read"),
         (":task: double\n:points: 2\n", "", "Hidden test region detected in a non-grade cell"),
@@ -50,10 +56,13 @@ def test_near_misses_are_told_from_ordinary_comments_and_prose():
     near = """### BEGIN HIDEN TESTS|### BEGIN ANSWER NO PROMPT|### SOLUTION BEGIN|# begin answer
         ## Start solution|#BEGINSOLUTION|### BEGIN_SOLUTION|### BEGN SOLUTION|### BEGIN|### SOLUTION
         # end of the solution|=== BEGIN MARKING SCHEME ===|x = 1  # begin hidden|### HIDDEN TESTS
-        ### BEGIN  SOLUTION|### START HIDDEN TEST|<!-- begin solution -->|### BEGIN SECRET TESTS"""
+        ### BEGIN  SOLUTION|### START HIDDEN TEST|<!-- begin solution -->|### BEGIN SECRET TESTS
+        ### Begin hidden checks|# Begin hidden test cases|# solution starts here
+        # HIDDEN TESTS BELOW"""
     ordinary = """## Solution|## The solution|# YOUR CODE HERE|YOUR ANSWER HERE|# Start the test
         Begin your answer with a number.|# end of the day|end = solution(start)|# Hidden costs
-        return solution[begin:end]|## Resolution|# STOP AT ZERO|solution = end"""
+        return solution[begin:end]|## Resolution|# STOP AT ZERO|solution = end|# ANSWER HERE
+        # START HERE|## Hidden tests|# Write the solution below"""
     for lines, expected in [(near, True), (ordinary, False)]:
         lines = lines.replace("\n", "|").split("|")
         assert [line for line in lines if _is_nearly_a_marker(line) != expected] == []
