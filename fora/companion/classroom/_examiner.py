@@ -6,6 +6,7 @@ The kernel is sent this file as text, so it imports only the standard library.
 import ast
 import builtins
 import io
+import os
 import pickle
 import random
 import re
@@ -116,6 +117,13 @@ class Examiner(dict):
                 self._tell(points=earned)
         finally:
             self.theirs.update(rebound)
+
+    def import_all(self, module: str) -> None:
+        """The student's `from numpy import *`, which must not replace an answer called `mean`."""
+        answers = {name: self.theirs[name] for name in self.asked & self.theirs.keys()}
+        exec(f"from {module} import *", self.theirs)
+        if not os.path.exists(module.replace(".", "/") + ".py"):  # their own may hold the answers
+            self.theirs.update(answers)
 
     def _run(self, code: str, step: int, spared: Any = None, answered: bool = True) -> Any:
         self.spared, self.bound, file = spared, set(), self.shell.compile.cache(code)

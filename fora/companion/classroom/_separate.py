@@ -50,7 +50,7 @@ def program(
     result: list[tuple[NotebookNode | None, str]] = [(None, _opening(steps, altered))]
     for cell in cells:
         if (step := _step_for(cell, waiting, cells)) is None:
-            result.append((cell, cell.source))
+            result.append((cell, _guarded(cell.source)))
             continue
         overdue = [s for s in waiting[: waiting.index(step)] if not s.points]
         result += [(None, call) for s in overdue for call in s.calls(steps.index(s))]
@@ -58,10 +58,16 @@ def program(
         calls = step.calls(steps.index(step), cell.source)
         if is_solution(cell) or step.code.split() != cell.source.split():
             # Given lines run once, so that both sides have the same classes and random numbers.
-            result += [(None, calls[0]), (cell, without(cell.source, step.code))]
+            result += [(None, calls[0]), (cell, _guarded(without(cell.source, step.code)))]
         else:
             result += [(cell, call) for call in calls]
     return result
+
+
+def _guarded(code: str) -> str:
+    return re.sub(
+        r"(?m)^from +([\w.]+) +import *\*", r"get_ipython().examiner.import_all('\1')", code
+    )
 
 
 def _step_for(cell: NotebookNode, waiting: list[_Step], cells: list[NotebookNode]) -> _Step | None:
@@ -94,16 +100,19 @@ def _split(cell: NotebookNode) -> Iterator[_Step]:
     code = as_python(cell.source) or ""
     regions = re.finditer(r"(?s)BEGIN SOLUTION.*?END SOLUTION", code)
     spans = [[code.count("\n", 0, at) + 1 for at in r.span()] for r in regions] or [[1, len(code)]]
-    start, asks, later = spans[0][0], set(), []
+    start, asks, later, borrowed = spans[0][0], set(), [], []
     for node in ast.parse(code).body:
         if any(node.lineno <= end and begin <= (node.end_lineno or 0) for begin, end in spans):
             start = min(start, *(getattr(part, "lineno", start) for part in ast.walk(node)))
             asks |= _bound(node)
             later += [ast.unparse(node)] * isinstance(node, ast.Import)
+            if isinstance(node, ast.ImportFrom) and node.names[0].name != "*":
+                borrowed.append(ast.unparse(node))
         elif node.lineno > start and not isinstance(node, ast.Expr):
             later.append(ast.unparse(node))
     yield _Step("".join(code.splitlines(True)[: start - 1]), label(cell), asks=frozenset(asks))
-    if later:
+    # A test may rely on a solution's `from math import e`, unless that is the whole answer.
+    if later := (borrowed if asks else []) + later:
         yield _Step("\n".join(later))
 
 

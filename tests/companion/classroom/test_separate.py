@@ -84,6 +84,23 @@ def test_an_answer_gets_a_second_try_without_what_scratch_work_has_rebound(scrat
     assert points(source, lambda cells: add(cells, "f = lambda x: 1")) == [0.25, 0]
 
 
+@pytest.mark.parametrize(
+    ("answer", "module", "earned"),
+    [("lambda x: x + x", "numpy", 1), ("abs", "numpy", 0), ("abs", "my_answers", 1)],
+)
+def test_a_library_does_not_replace_an_answer(tmp_path, monkeypatch, answer, module, earned):
+    (tmp_path / "my_answers.py").write_text("square = lambda x: x + x", encoding="utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.chdir(tmp_path)
+
+    def edit(cells):
+        cells[0].source = f"square = {answer}"
+        cells.insert(1, new_code_cell(f"from {module} import *"))
+
+    tests = "?assert square(2) == 4", "?assert square(3) == 6"  # numpy's would pass the first
+    assert points(assignment("<<square = lambda x: 2 * x>>", *tests), edit) == [earned] * 2
+
+
 def test_the_better_try_counts_and_the_student_keeps_their_names():
     def answer(cells):
         cells[0].source = "from numpy import *\nf = lambda: sum([[1, 2]], axis=1)[0] / 6"
@@ -150,6 +167,7 @@ def test_unlocked_given_cells_may_be_edited_or_deleted():
         (["def show(x): pass\nd = [1]", "<<show(d)\ny = d[0]>>", "?assert y == d[0]"], "d = [0]"),
         (["input = [1]", "<<y = 1>>", "?assert y == sum(input)"], "input.append(1)"),
         (["pass", "<<import math\ny = math.e>>", "?assert y == math.e"], "math = None"),
+        (["pass", "<<from math import e\ny = e>>", "?assert y == e"], "e = None"),
         (["log = []", "<<def f(): log.append(1)>>", "?f()\nassert log == [1]"], "f(); f()"),
         (["x = [2, 1]", "<<x.sort()>>", "?assert x == [1, 2]"], "x.reverse(); x = sorted(x)"),
         (
@@ -201,6 +219,7 @@ STYLES = {
     "random data": ["import random\nx = random.random()", "<<y = 2 * x>>", "?assert y == 2 * x"],
     "given in the answer": ["import random\nx = random.random()\n<<y = x>>", "?assert y == x"],
     "given after the answer": ["<<y = 2>>\nz = y + 1", "?assert z == 3"],
+    "an import": ["<<from math import gcd>>", "?assert gcd(4, 6) == 2"],
     "a placeholder": ["y = None\n<<y = 2>>", "?assert y == 2"],
     "a given name": ["n = 1\ndef f(): return n", "<<n = 2\ny = f()>>", "?assert y == n == 2"],
     "a builtin's name": ["<<def max(a): return 7>>", "?assert max([1]) == 7"],
