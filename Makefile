@@ -10,8 +10,9 @@ book: .venv/has-book
 pdf: .venv/has-book
 	$(BIN)/python -m fora build --pdf
 
+# The workers fill the cores, so more threads would only wait for each other.
 test: .venv/has-test
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/has-test
 	$(BIN)/python -m ruff check

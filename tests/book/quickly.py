@@ -13,7 +13,8 @@ from fora.companion.chapters.runner import finished
 def run_quickly(chapter, values=None, proofs=True, strict=True):
     """The finished run. If `strict`, a warning is an error.
 
-    Proofs depend on neither the parameters nor the policies, so a rerun may pass over them.
+    Without `proofs` it passes over them, and over the tables of the experiments. Neither depends on
+    the parameters, and the build covers both.
     """
     notebook, names, values = chapter.notebook(), {"__name__": "__main__"}, values or {}
 
@@ -26,6 +27,7 @@ def run_quickly(chapter, values=None, proofs=True, strict=True):
         stack.enter_context(warnings.catch_warnings(action="error" if strict else "ignore"))
         if not proofs:
             stack.enter_context(mock.patch("fora.claims._formulas.Formula.prove", _unproved))
+            stack.enter_context(mock.patch("fora.plots.interactive.experiment", _unplayed))
         for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
             shown = _execute(cell.source, names, f"{chapter.name}, line {cell.metadata.line}")
             if hasattr(shown, "savefig"):
@@ -39,6 +41,10 @@ def run_quickly(chapter, values=None, proofs=True, strict=True):
 
 def _unproved(formula, **hints):
     return True, ""
+
+
+def _unplayed(still, *settings, **options):
+    return still
 
 
 def _execute(source, names, place):
