@@ -36,7 +36,7 @@ def pytest_terminal_summary(terminalreporter):
     for report in terminalreporter.stats.get("skipped", []):
         reasons[report.longrepr[2].removeprefix("Skipped: ")][report.nodeid.split("::")[0]] += 1
     for reason, files in reasons.items():
-        terminalreporter.write_sep("=", f"{files.total()} tests did not run", yellow=True)
+        terminalreporter.write_sep("=", f"Tests that did not run: {files.total()}", yellow=True)
         for file, count in sorted(files.items()):
             terminalreporter.write_line(f"{count:4} in {file}")
         terminalreporter.write_line(reason)
