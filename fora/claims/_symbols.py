@@ -54,11 +54,11 @@ class Translation:
                 kind = sp.Min if which == r"\min" else sp.Max
                 return kind(*(self._term(term, varying) for term in terms), evaluate=False)
             case "limit", (name, end, term):
-                x, point = self._unknown(name, {}), self._term(end, varying)
+                x, point = self._running(name, varying), self._term(end, varying)
                 side = "-" if point is sp.oo else "+"
                 return sp.Limit(self._term(term, {**varying, name: x}), x, point, side)
             case "over", (r"\sum", Node(parts=[Node(parts=[name, "=", low])]), Node() as top, term):
-                x, ends = self._unknown(name, {}), (self._term(end, varying) for end in (low, top))
+                x, ends = self._running(name, varying), [self._term(e, varying) for e in (low, top)]
                 return sp.Sum(self._term(term, {**varying, name: x}), (x, *ends))
             case "call", _:
                 return self._call(node, varying)
@@ -76,13 +76,22 @@ class Translation:
             if (head.kind, head.parts[0], len(head.parts)) == ("call", name[0], len(node.parts)):
                 self.used.add(head)
                 values = [self._term(argument, varying) for argument in arguments]
-                inside = {**varying, **dict(zip(head.parts[1:], values, strict=True))}
-                if not name.endswith("'"):
-                    return self._term(body, inside)
-                if len(values) > 1 or not values[0].is_Symbol:
-                    raise ValueError(f"${node.text}$ must be the derivative at a single letter")
-                return sp.Derivative(self._term(body, inside), values[0])
+                own, outer = dict(zip(head.parts[1:], values, strict=True)), dict(varying)
+                if is_slope := name.endswith("'"):
+                    if len(values) > 1 or not arguments[0].letter or not values[0].is_Symbol:
+                        raise ValueError(f"${node.text}$ must be the derivative at a single letter")
+                    outer[Node("name", (values[0].name,))] = values[0]
+                self._require_fixed(body, {k: v for k, v in outer.items() if k not in own})
+                value = self._term(body, outer | own)
+                return sp.Derivative(value, values[0]) if is_slope else value
         return self._unknown(node, varying)
+
+    def _running(self, name: Node, varying: Mapping[Node, sp.Expr]) -> sp.Symbol:
+        """The letter of a sum or a limit, which must not already stand for something outside it."""
+        x = self._unknown(name, {})
+        if any(x in value.free_symbols for value in varying.values()):
+            raise ValueError(f"${name.text}$ is already in use here, so it needs another letter")
+        return x
 
     def _require_fixed(self, node: Node, varying: Mapping[Node, sp.Expr]) -> None:
         """One name must mean one number, inside a sum, a limit or a function as well as outside."""
