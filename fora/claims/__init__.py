@@ -134,9 +134,8 @@ class Claim:
             enough = next(m for m in count(n) if margin(day.stock / 2, m) < 0.45 * day.stock)
             raise ValueError(f"episodes = {n} is too few for a check that could fail: use {enough}")
         columns = simulation.allocated, np.broadcast_to(target, margins.shape), margins
-        names = (
-            re.sub(r"([^\w ])", r"\\\1", name) for name in day.groups
-        )  # so that they stay text
+        # Escaped, so that a group's name stays text.
+        names = [re.sub(r"([^\w ])", r"\\\1", name) for name in day.groups]
         rows = zip(names, *([f"{x:.3f}" for x in column] for column in columns), strict=True)
         detail = (
             f"Units a day, over {n:,} days with seed {simulation.seed}. A true claim misses these "

@@ -10,7 +10,7 @@ from sphinx_exercise.nodes import exercise_enumerable_node
 
 from fora_book.folds import DRAWING, WORKING, Mark, has_class
 
-_TAG = re.compile(r"\\tag\*?\{[^{}]*\}")
+TAG = re.compile(r"\\tag\*?\{[^{}]*\}")
 
 
 def _latex(text: str) -> nodes.raw:
@@ -83,7 +83,7 @@ def _open_with_front_page(doctree: nodes.document) -> nodes.section | None:
 
 def _fitted(formula: str) -> str:
     """The formula, shrunk if it is wider than the page. Sphinx's own wrapper forbids a tag."""
-    tags, body = "".join(_TAG.findall(formula)), " ".join(_TAG.sub("", formula).split())
+    tags, body = "".join(TAG.findall(formula)), " ".join(TAG.sub("", formula).split())
     return rf"\begin{{equation*}}\forafit{{{body}}}{tags}\end{{equation*}}"
 
 

@@ -1,7 +1,6 @@
 """The tables of the scoreboard page."""
 
 import platform
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from importlib import metadata
@@ -10,6 +9,7 @@ from typing import Any
 from fora.companion.chapters.evidence import claims
 from fora.companion.chapters.runner import Run
 from fora.companion.chapters.sources import Book
+from fora_book.printing import TAG
 
 _KINDS = ("symbolic", "exact", "optimum", "simulated")
 _PLACES = {
@@ -18,7 +18,6 @@ _PLACES = {
     "proof": "Within a sentence of a proof",
     "caption": "In the caption of a check",
 }
-_TAG = re.compile(r"\\tag\{[^{}]*\}")
 _PACKAGES = ("fora-iu", "numpy", "scipy", "sympy", "matplotlib", "papermill", "jupyter-book")
 
 
@@ -53,7 +52,7 @@ def tables(book: Book, runs: Sequence[Run], labels: Iterable[str]) -> dict[str, 
             widths=[4, 1],
         ),
         "untied_formulas": "\n\n".join(
-            f"In {_link(run)}:\n\n$$\n{_TAG.sub('', formula.latex)}\n$$\n\n{formula.reason}"
+            f"In {_link(run)}:\n\n$$\n{TAG.sub('', formula.latex)}\n$$\n\n{formula.reason}"
             for run, formula in formulas
             if formula.reason
         )
