@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from fora._numbers import DUST
-from fora.claims._values import OUTCOMES
 from fora.instance import Instance
 
+OUTCOMES = r"\Pr"  # the key of the histories among the values
 _MOST_HISTORIES = 20_000
 
 

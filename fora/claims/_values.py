@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from fora.claims._histories import OUTCOMES
 from fora.claims.latex import Node, read
 
-OUTCOMES = r"\Pr"
 Place = Mapping[str, Any]  # the value of each running letter, and the outcome inside a mean
 
 _ARITHMETIC: dict[str, Callable[..., Any]] = {

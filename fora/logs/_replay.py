@@ -164,9 +164,10 @@ def _resample(credit: Array, asked: Array, seed: int) -> Array:
         return np.zeros(0)
     rng, count = generator(seed, 1), len(asked)
     run = np.arange(round(count ** (1 / 3)))
-    fairness = np.zeros(_RESAMPLES)
-    for k in range(_RESAMPLES):
-        picked = (rng.integers(count, size=(-(-count // len(run)), 1)) + run).ravel()[:count]
-        times = np.bincount(picked % count, minlength=count).astype(float)
-        fairness[k] = least_share(ratio(times @ credit, times @ asked))
-    return fairness
+    fairness = []
+    for _ in range(_RESAMPLES // 50):  # fifty at a time, which a long log has room for
+        starts = rng.integers(count, size=(50, -(-count // len(run)), 1))
+        picked = (starts + run).reshape(50, -1)[:, :count] % count
+        times = np.array([np.bincount(row, minlength=count) for row in picked], float)
+        fairness += [np.fmin.reduce(ratio(times @ credit, times @ asked), axis=1, initial=1)]
+    return np.concatenate(fairness)

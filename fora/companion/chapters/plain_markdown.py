@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
+from pybtex.backends import plaintext
 from pybtex.database import Entry, parse_file
 from pybtex.richtext import Text
 
@@ -168,7 +169,7 @@ def _quoted(text: str) -> str:
 
 
 def _unicode(latex: str) -> str:
-    return Text.from_latex(latex).render_as("text")
+    return Text.from_latex(latex).render(plaintext.Backend())
 
 
 def _surnames(entry: Entry) -> list[str]:

@@ -12,6 +12,12 @@ from fora.companion.chapters.evidence import RUNS_FILE, runs_for
 from fora.companion.chapters.sources import Book
 from fora.companion.commands import _pdf as tex
 
+# It starts as a command does, and the collector of garbage seldom walks Sphinx's large trees.
+_JUPYTER_BOOK = (
+    "import gc, fora.companion.commands; gc.set_threshold(100_000); "
+    "from jupyter_book.cli.main import main; main()"
+)
+
 
 def build(book: Book, folder: Path, *, pdf: bool) -> None:
     """Run the book, and replace html, claims.json and perhaps fora.pdf in the folder."""
@@ -37,10 +43,9 @@ def build(book: Book, folder: Path, *, pdf: bool) -> None:
 
 
 def _jupyter_book(book: Book, scratch: Path, builder: str) -> None:
-    command = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
     options = ["--path-output", str(scratch), "--builder", builder, "--quiet"]
     result = subprocess.run(
-        [*command, "build", str(book.root), *options],
+        [sys.executable, "-P", "-c", _JUPYTER_BOOK, "build", str(book.root), *options],
         env={**os.environ, RUNS_FILE: str(scratch / "runs"), "PYTHONUTF8": "1", "NO_COLOR": "1"},
         capture_output=True,
         encoding="utf-8",

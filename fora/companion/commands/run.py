@@ -1,7 +1,6 @@
 """`fora run`."""
 
 import argparse
-import sys
 from pathlib import Path
 
 from fora.companion.commands._extras import RUNNING, require
@@ -42,8 +41,6 @@ def add_command(subparsers: argparse._SubParsersAction) -> None:
 
 def _run(arguments: argparse.Namespace) -> None:
     require("book", *RUNNING)
-    # jsonschema would spend seconds compiling this optional grammar, which notebooks do not use.
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     from fora.companion.chapters.parameters import assign
     from fora.companion.chapters.sources import find_book
 
