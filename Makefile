@@ -10,9 +10,11 @@ book: .venv/has-book
 pdf: .venv/has-book
 	$(BIN)/python -m fora build --pdf
 
-# The workers fill the cores, so more threads would only wait for each other.
+# The workers fill the cores, so more threads would only wait for each other. The tests start
+# hundreds of processes, which should not each compile fora.
 test: .venv/has-test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
+	    $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/has-test
 	$(BIN)/python -m ruff check

@@ -1,11 +1,31 @@
+import gc
+import multiprocessing
 import os
 import subprocess
 import sys
 from collections import Counter, defaultdict
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import pytest
 from filelock import FileLock
+
+import fora.companion.commands  # noqa: F401 (so that the tests skip a slow import, as commands do)
+
+gc.set_threshold(50_000)  # each collection walks every library that the tests have loaded
+LIBRARIES = """IPython.core.interactiveshell jupytext lark matplotlib.backends.backend_agg
+    matplotlib.figure numpy.ma papermill pytest scipy.optimize scipy.stats sympy.combinatorics
+    sympy.tensor.tensor tqdm"""
+
+
+@pytest.fixture(scope="session")
+def apart():
+    """Call a function in a new process, which has the libraries loaded, but not fora."""
+    method = "forkserver" if "forkserver" in multiprocessing.get_all_start_methods() else "spawn"
+    context = multiprocessing.get_context(method)
+    context.set_forkserver_preload(LIBRARIES.split())
+    with ProcessPoolExecutor(1, context, gc.freeze, max_tasks_per_child=1) as pool:
+        yield lambda *call: pool.submit(*call).result()
 
 
 @pytest.fixture(scope="session")

@@ -5,11 +5,9 @@ planted/CHAPTER.toml names each error, the claim that `stops` it, and the `right
 """
 
 import dataclasses
-import multiprocessing
 import re
 import sys
 import tomllib
-from concurrent.futures import ProcessPoolExecutor
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 
@@ -20,11 +18,6 @@ ERRORS = {
     for path in sorted((Path(__file__).parent / "planted").glob("*.toml"))
     for name, error in tomllib.loads(path.read_text(encoding="utf-8")).items()
 }
-# Each error needs a process that has yet to import fora. These are loaded once for them all.
-LIBRARIES = [
-    *("matplotlib.figure", "scipy.optimize", "scipy.stats", "sympy"),
-    *("jupytext", "lark", "papermill", "pytest"),
-]
 
 
 def spoilt(text, error):
@@ -33,7 +26,7 @@ def spoilt(text, error):
 
 
 def failure(name, error):
-    """What stops the chapter, when it is run with the error in place."""
+    """What stops the chapter, when it is run with the error and only the named claim's checks."""
     assert "fora" not in sys.modules
     get_code = SourceFileLoader.get_code
 
@@ -45,9 +38,18 @@ def failure(name, error):
     SourceFileLoader.get_code = planted
     from quickly import run_quickly
 
-    from fora.claims import CheckFailed
+    from fora.claims import CheckFailed, Claim
     from fora.companion.chapters.sources import find_book
 
+    def if_named(check):
+        def checked(claim, *arguments, **options):
+            if re.fullmatch(error["stops"], claim.label):
+                check(claim, *arguments, **options)
+
+        return checked
+
+    for kind in ("symbolic", "evaluated", "exact", "optimum", "simulated"):
+        setattr(Claim, kind, if_named(getattr(Claim, kind)))
     (chapter,) = find_book().choose([name])
     if "file" not in error:
         chapter = dataclasses.replace(chapter, text=spoilt(chapter.text, error))
@@ -55,19 +57,12 @@ def failure(name, error):
         run_quickly(chapter, proofs="file" not in error, strict=False)
     except CheckFailed as stop:
         return str(stop)
+    except ValueError as untied:  # the chapter reached its end, where the other checks are missed
+        return f"no check, but {untied}"
     return "nothing"
 
 
-@pytest.fixture(scope="module")
-def pool():
-    method = "forkserver" if "forkserver" in multiprocessing.get_all_start_methods() else "spawn"
-    context = multiprocessing.get_context(method)
-    context.set_forkserver_preload(LIBRARIES)
-    with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
-        yield pool
-
-
 @pytest.mark.parametrize(("chapter", "name"), ERRORS)
-def test_the_chapter_fails(chapter, name, pool):
+def test_the_chapter_fails(chapter, name, apart):
     error = ERRORS[chapter, name]
-    assert re.match(rf"({error['stops']}) failed", pool.submit(failure, chapter, error).result())
+    assert re.match(rf"({error['stops']}) failed", apart(failure, chapter, error))

@@ -5,6 +5,7 @@ import re
 
 import nbformat
 import pytest
+from alone import in_ipython
 from bs4 import BeautifulSoup
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
@@ -34,6 +35,8 @@ class Absent:
         if name in {EXTRAS.split()}:
             raise ModuleNotFoundError(name)
 
+for name in [name for name in sys.modules if name.split(".")[0] in {EXTRAS.split()}]:
+    del sys.modules[name]
 sys.meta_path.insert(0, Absent)
 """
 
@@ -95,20 +98,27 @@ def test_a_download_shows_nothing_raw(site, name):
     assert re.findall(r"### (Exercise \d+)", prose) == [number.text.strip() for number in on_site]
 
 
-@pytest.mark.parametrize("name", CHAPTERS)
-def test_a_download_runs_alone_and_repeats_the_sites_checks(site, name, tmp_path, monkeypatch):
-    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
-    monkeypatch.delenv("MPLBACKEND", raising=False)
-    notebook = download(site, name)
+def in_a_kernel(notebook, folder):
     notebook.cells.insert(0, nbformat.v4.new_code_cell(WITHOUT_EXTRAS))
     manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     client = NotebookClient(notebook, km=manager, shutdown_kernel="immediate")
-    client.execute(cwd=tmp_path, cleanup_kc=True)
-    notes = [
-        output.get("metadata", {}).get("fora", {})
-        for cell in notebook.cells
-        for output in cell.get("outputs", [])
-    ]
+    client.execute(cwd=folder, cleanup_kc=True)
+    return [o.get("metadata", {}) for cell in notebook.cells for o in cell.get("outputs", [])]
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_download_runs_alone_and_repeats_the_sites_checks(
+    site, name, apart, tmp_path, monkeypatch
+):
+    notebook = download(site, name)
+    if name == CHAPTERS[0]:  # a kernel of its own would cost each chapter seconds of imports
+        monkeypatch.delenv("MPLBACKEND", raising=False)
+        outputs = in_a_kernel(notebook, tmp_path)
+        assert any("image/png" in metadata for metadata in outputs)
+    else:
+        cells = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+        outputs = apart(in_ipython, [WITHOUT_EXTRAS, *cells], tmp_path)
+    notes = [metadata.get("fora", {}) for metadata in outputs]
     again = [note["check"] for note in notes if "check" in note]
     first = [record for record in records(site) if record["chapter"] == name]
     assert [check["statement"] for check in again] == [record["statement"] for record in first]

@@ -11,8 +11,10 @@ from dataclasses import dataclass, field
 from itertools import count
 
 import pytest
-from playwright.sync_api import BrowserContext, Page, sync_playwright
+from playwright.sync_api import BrowserContext, Page, expect, sync_playwright
 
+PATIENCE = 120_000  # in ms: only a fault should run it out, and never a slow or busy machine
+expect.set_options(timeout=PATIENCE)
 STAND_INS = {}  # the source to serve at an address, in place of the file there
 VISITS = count()
 SUB_PATH = "/courses/fair-allocation/"
@@ -116,6 +118,7 @@ def new_reader(chromium, site):
 
         def new_reader(**options):
             context = browser.new_context(reduced_motion="reduce", **options)
+            context.set_default_timeout(PATIENCE)
             return Reader(context, context.new_page(), address)
 
         yield new_reader

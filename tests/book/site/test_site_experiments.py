@@ -182,7 +182,7 @@ def test_a_thousand_days_arrive_by_degrees_unless_motion_is_reduced(experiments,
     button = figure.get_by_role("button", name="A thousand days")
     at_once = button.evaluate("b => { b.click(); return b.closest('.play').textContent; }")
     assert "after 2 days" in at_once
-    expect(figure.locator(".play-status")).to_contain_text("Day 1,000.", timeout=60_000)
+    expect(figure.locator(".play-status")).to_contain_text("Day 1,000.")
     figure.page.emulate_media(reduced_motion="reduce")
 
 

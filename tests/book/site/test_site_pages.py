@@ -199,5 +199,5 @@ def test_the_menu_opens_on_a_phone(reader):
     reader.page.set_viewport_size(PHONE)
     page = reader.open("book/reference/commands.html")
     page.locator(".primary-toggle:visible").click()
-    page.locator(".bd-docs-nav a[href='rerunning.html']").click(timeout=10_000)
+    page.locator(".bd-docs-nav a[href='rerunning.html']").click()
     page.wait_for_url("**/rerunning.html")
