@@ -1,6 +1,7 @@
 """Comparing numbers, and showing a reader what was compared."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from numbers import Rational
 from typing import Any
 
@@ -12,7 +13,8 @@ _ROWS = 4  # of a working
 
 def room(left: Any, relation: str, right: Any) -> Any:
     """By how much the relation holds. An equation has none to spare."""
-    return {"=": -abs(left - right), "<": right - left, ">": left - right}[relation[0]]
+    gap = left - right
+    return gap if ">" in relation else -gap if "<" in relation else -abs(gap)
 
 
 def holds(left: Any, relation: str, right: Any, dust: float) -> bool:
@@ -74,13 +76,18 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def shown(number: Any, dust: float) -> str:
     """Without the rounding errors, which would differ between machines."""
     if hasattr(number, "free_symbols"):
-        import sympy
-
-        from fora.claims._values import cancelled
-
-        terms = len(sympy.Add.make_args(sympy.numer(number := cancelled(number))))
-        text = sympy.latex(sympy.factor(number)) if terms < 13 else ""
-        return f"${text}$" if 0 < len(text) < 160 else f"a sum of {terms} terms"
+        return _in_symbols(number)
     if isinstance(number, Rational) and int(number.denominator) < 10**4:
         return str(number)
     return "0" if abs(number) < dust / 2 else f"{float(number):.6g}"
+
+
+@lru_cache(maxsize=256)
+def _in_symbols(number: Any) -> str:
+    import sympy
+
+    from fora.claims._values import cancelled
+
+    terms = len(sympy.Add.make_args(sympy.numer(number := cancelled(number))))
+    text = sympy.latex(sympy.factor(number)) if terms < 13 else ""
+    return f"${text}$" if 0 < len(text) < 160 else f"a sum of {terms} terms"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from graphlib import CycleError, TopologicalSorter
 from numbers import Real
 from typing import Any
@@ -88,12 +88,12 @@ class Formula:
         letters = world.letters(claim)
         for place in world.places([claim], {}):
             # An index that only a condition has means "for all".
-            premises = [
+            premises = tuple(
                 truth
                 for condition in (*self.given, *self.facts)
                 for there in world.places([condition], place)
                 for truth in world.truths(condition, there)
-            ]
+            )
             if any(premise is False for premise in premises):
                 continue
             sides = [world.value(side, place) for side in claim.parts[::2]]
@@ -158,7 +158,8 @@ def _decide(dust: float, left: Any, sign: str, right: Any) -> Any:
     return numbers.holds(left, SIGNS[sign], right, dust)
 
 
-def _follows(truth: Any, premises: list[Any]) -> bool:
+@lru_cache(maxsize=256)
+def _follows(truth: Any, premises: tuple[Any, ...]) -> bool:
     if isinstance(truth, bool):
         return truth
     try:

@@ -5,6 +5,7 @@ import operator
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cache, lru_cache
 from itertools import product
 from numbers import Integral
 from typing import Any
@@ -17,6 +18,7 @@ from fora.claims.latex import Node, read
 
 Place = Mapping[str, Any]  # the value of each running letter, and the outcome inside a mean
 
+_number = cache(Fraction)
 _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "add": operator.add,
     "subtract": operator.sub,
@@ -101,13 +103,13 @@ class Valuation:
     def value(self, node: Node, place: Place) -> Any:
         if node.kind in _ARITHMETIC:
             return _ARITHMETIC[node.kind](*[self.value(part, place) for part in node.parts])
-        if node.letter and node.letter in place:
-            return place[node.letter]
+        if (letter := node.letter) and letter in place:
+            return place[letter]
         if found := self._find(node):
             return self._look_up(node, *found, place)
         match node.kind, node.parts:
             case "number", (digits,):
-                return Fraction(digits)
+                return _number(digits)
             case "name", ("e",):
                 return math.e
             case "extreme", (which, *terms):
@@ -167,10 +169,10 @@ class Valuation:
         indices = [x.numerator if getattr(x, "denominator", 0) == 1 else x for x in at.values()]
         if callable(meaning) and indices:
             return _exact(meaning(*indices))
-        for index in indices:
-            if not 1 <= _index(index) <= len(meaning):
+        for index in map(_index, indices):
+            if not 1 <= index <= len(meaning):
                 raise ValueError(f"${node.text}$ has no entry {index}")
-            meaning = meaning[_index(index) - 1]
+            meaning = meaning[index - 1]
         return _exact(meaning)
 
     def _find(self, node: Node) -> tuple[Node, dict[str, Node]] | None:
@@ -220,6 +222,7 @@ def polynomials(numbers: list[Any]) -> list[Any]:
         return [ring.to_field().from_expr(sp.sympify(x, strict=True)) for x in numbers]
 
 
+@lru_cache(maxsize=256)
 def cancelled(number: sp.Expr) -> sp.Expr:
     try:
         return _plain(polynomials([number])[0])

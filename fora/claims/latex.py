@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput
@@ -36,7 +36,7 @@ class Node:
     def __hash__(self) -> int:
         return vars(self)["_hash"]
 
-    @property
+    @cached_property
     def letter(self) -> str | None:
         """The name, if this is one without indices."""
         return self.parts[0] if self.kind == "name" and len(self.parts) == 1 else None

@@ -87,18 +87,15 @@ def _candidates(
             mark = value(edge, point)
             exact = isinstance(mark, Fraction)
             marks.append(mark if exact else Fraction(float(mark.mid)).limit_denominator(10**6))
-    sums: list[tuple[Fraction, Any]] = [(number, 0) for number in _USUAL] + list(
-        product(marks, _NEARBY)
-    )
+    sums = [*product(_USUAL, [Fraction(0)]), *product(marks, _NEARBY)]
     sums += [(a, (b - a) * rng.randint(1, 7) / 8) for a, b in combinations(marks, 2) if a != b]
     rng.shuffle(sums)
     numbers = (Fraction(floor(a + b)) if x.is_integer else a + b for a, b in sums)
-    return (number for number in numbers if _suits(x, number))
+    assumptions = tuple(x.assumptions0.items())
+    return (number for number in numbers if _suits(assumptions, number))
 
 
 @lru_cache(maxsize=4096)
-def _suits(x: Symbol, number: Fraction) -> bool:
+def _suits(assumptions: tuple[tuple[str, bool], ...], number: Fraction) -> bool:
     exact = sp.Rational(number)
-    return all(
-        getattr(exact, f"is_{name}", None) == truth for name, truth in x.assumptions0.items()
-    )
+    return all(getattr(exact, f"is_{name}", None) == truth for name, truth in assumptions)
