@@ -48,6 +48,18 @@ def test_the_wheel_holds_no_solution(wheel):
             assert not leaks(archive.read(name).decode("utf-8", errors="replace")), name
 
 
+def runs_and_builds(carried, work, python):
+    """The real chapters run in other tests; here a tiny book takes their place."""
+    shutil.rmtree(carried)
+    tiny_book(carried)
+    for command in (["run", "-p", "stock", "5"], ["build"]):
+        result = fora(*command, cwd=work, python=python)
+        assert (result.returncode, result.stderr) == (0, "")
+    assert b"The stock is 5," in (work / "_build/notebooks/sample.ipynb").read_bytes()
+    assert b"The stock is 12," in (work / "_build/html/book/sample.html").read_bytes()
+    assert not (carried / "_build").exists()
+
+
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_an_installed_copy_runs_and_builds_its_own_book(origin, repository, wheel, tmp_path):
     home, work = tmp_path / "an environment", tmp_path / "my work"
@@ -66,15 +78,11 @@ def test_an_installed_copy_runs_and_builds_its_own_book(origin, repository, whee
     listing = fora("run", "--list", cwd=work, python=python).stdout
     assert all(f"{chapter.name}: " in listing for chapter in Book(ROOT).chapters)
 
-    # The real chapters run in other tests; here a tiny book takes their place.
-    shutil.rmtree(carried)
-    tiny_book(carried)
-    for command in (["run", "-p", "stock", "5"], ["build"]):
-        result = fora(*command, cwd=work, python=python)
-        assert (result.returncode, result.stderr) == (0, "")
-    assert b"The stock is 5," in (work / "_build/notebooks/sample.ipynb").read_bytes()
-    assert b"The stock is 12," in (work / "_build/html/book/sample.html").read_bytes()
-    assert not (carried / "_build").exists()
+    with zipfile.ZipFile(wheel) as archive:
+        names = [name for name in archive.namelist() if name.startswith("fora/")]
+        assert files(packages / "fora") == {name[5:]: archive.read(name) for name in names}
+    if origin == "wheel":  # the copy from git is the same, byte for byte
+        runs_and_builds(carried, work, python)
 
     # The base package alone: link to its imports only.
     borrowed.unlink()
