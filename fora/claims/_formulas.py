@@ -15,8 +15,6 @@ from fora.claims._values import Valuation, cancelled
 from fora.claims.latex import Node, read
 from fora.proofs import NotProved, prove
 
-_NAMED = {"name", "call", "mean", "chance"}
-
 
 @dataclass(frozen=True)
 class Formula:
@@ -30,9 +28,8 @@ class Formula:
     @classmethod
     def read(cls, claim: str, given: Sequence[str], where: Sequence[str]) -> "Formula":
         claims, conditions, others = (_relations(part) for part in (claim, given, where))
-        defining = [f for f in others if f.parts[1:-1] == ("=",) and f.parts[0].kind in _NAMED]
-        facts = tuple(f for f in others if f not in defining)
-        return cls(claims, conditions, facts, tuple(defining))
+        facts = tuple(f for f in others if not _defines(f))
+        return cls(claims, conditions, facts, tuple(filter(_defines, others)))
 
     def record(self) -> dict[str, list[str]]:
         """What the page may print on the strength of this check."""
@@ -145,11 +142,22 @@ def _relations(texts: str | Sequence[str]) -> tuple[Node, ...]:
     return tuple(formulas)
 
 
+def _defines(formula: Node) -> bool:
+    """B_T = 0 is a fact about one slot. As a definition, its T would stand for any index."""
+    head, *signs, body = formula.parts
+    indices = head.children() if head.kind in ("name", "call") else []
+    used = {part for part in body.walk() if part.letter}
+    letters = {part for index in indices for part in index.walk() if part.letter}
+    return signs == ["="] and head.kind in ("name", "call", "mean", "chance") and letters <= used
+
+
 def _decide(dust: float, left: Any, sign: str, right: Any) -> Any:
     """True or False, or the relation in sympy if it depends on the value of a symbol."""
     if sign == r"\ne" and isinstance(equal := _decide(dust, left, "=", right), bool):
         return not equal
-    if isinstance(left, tuple):
+    if left != left or right != right:
+        raise ArithmeticError("a side is not a number")
+    if isinstance(left, tuple) and sign == "=":
         return left == right
     if isinstance(left, sp.Basic) or isinstance(right, sp.Basic):
         left, right = cancelled(left - right), 0

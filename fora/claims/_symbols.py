@@ -60,37 +60,44 @@ class Translation:
             case "over", (r"\sum", Node(parts=[Node(parts=[name, "=", low])]), Node() as top, term):
                 x, ends = self._running(name, varying), [self._term(e, varying) for e in (low, top)]
                 return sp.Sum(self._term(term, {**varying, name: x}), (x, *ends))
-            case "call", _:
-                return self._call(node, varying)
-            case "name" | "mean" | "chance", _:
+            case "call", _ if head := self._function(node):
+                return self._call(node, head, varying)
+            case "name" | "call" | "mean" | "chance", _:
                 if node not in self.definitions:
                     return self._unknown(node, varying)
                 self.used.add(node)
+                self._require_fixed(node, varying)
                 self._require_fixed(self.definitions[node], varying)
                 return self._term(self.definitions[node], varying)
         raise ValueError(f"the prover cannot take ${node.text}$: evaluate it on an instance")
 
-    def _call(self, node: Node, varying: Mapping[Node, sp.Expr]) -> sp.Expr:
+    def _function(self, call: Node) -> Node | None:
+        """The head of its definition. One such as g(0) or g(x, x) defines no other call."""
+        for head in self.definitions:
+            letters = {part.letter for part in head.children()} - {None}
+            fits = head.kind == "call" and head.parts[0] == call.parts[0][0]
+            if fits and len(letters) == len(head.children()) == len(call.children()):
+                return head
+        return None
+
+    def _call(self, node: Node, head: Node, varying: Mapping[Node, sp.Expr]) -> sp.Expr:
         name, *arguments = node.parts
-        for head, body in self.definitions.items():
-            if (head.kind, head.parts[0], len(head.parts)) == ("call", name[0], len(node.parts)):
-                self.used.add(head)
-                values = [self._term(argument, varying) for argument in arguments]
-                own, outer = dict(zip(head.parts[1:], values, strict=True)), dict(varying)
-                if is_slope := name.endswith("'"):
-                    if len(values) > 1 or not arguments[0].letter or not values[0].is_Symbol:
-                        raise ValueError(f"${node.text}$ must be the derivative at a single letter")
-                    outer[Node("name", (values[0].name,))] = values[0]
-                self._require_fixed(body, {k: v for k, v in outer.items() if k not in own})
-                value = self._term(body, outer | own)
-                return sp.Derivative(value, values[0]) if is_slope else value
-        return self._unknown(node, varying)
+        self.used.add(head)
+        values, body = [self._term(a, varying) for a in arguments], self.definitions[head]
+        own, outer = dict(zip(head.parts[1:], values, strict=True)), dict(varying)
+        if is_slope := name.endswith("'"):
+            if len(values) > 1 or not arguments[0].letter or not values[0].is_Symbol:
+                raise ValueError(f"${node.text}$ must be the derivative at a single letter")
+            outer[Node("name", (values[0].name,))] = values[0]
+        self._require_fixed(body, {k: v for k, v in outer.items() if k not in own})
+        value = self._term(body, outer | own)
+        return sp.Derivative(value, values[0]) if is_slope else value
 
     def _running(self, name: Node, varying: Mapping[Node, sp.Expr]) -> sp.Symbol:
         """The letter of a sum or a limit, which must not already stand for something outside it."""
         x = self._unknown(name, {})
-        if any(x in value.free_symbols for value in varying.values()):
-            raise ValueError(f"${name.text}$ is already in use here, so it needs another letter")
+        if not name.letter or any(x in value.free_symbols for value in varying.values()):
+            raise ValueError(f"${name.text}$ is not free to run here, so it needs another letter")
         return x
 
     def _require_fixed(self, node: Node, varying: Mapping[Node, sp.Expr]) -> None:

@@ -87,6 +87,39 @@ def test_both_readings_of_a_random_formula_agree_with_python(seed):
     assert relation.lhs.xreplace(numbers).doit() == value
 
 
+def tangled(rng, depth, calls):
+    """A formula with so few letters that sums, functions and definitions fight over them."""
+    if not depth:
+        return rng.choice(["x", "y", "t", "2", *["c"] * ("c" in calls)])
+    a, b = tangled(rng, depth - 1, calls), tangled(rng, rng.randrange(depth), calls)
+    shapes = [f"({a} + {b})", f"({a})({b})", rf"(\sum_{{{rng.choice('ty')}=1}}^{{2}} {a})"]
+    return rng.choice(shapes + [f"{name}({a})" for name in calls if name != "c"] * 2)
+
+
+def test_a_proof_and_an_evaluation_read_definitions_and_sums_alike():
+    from fora.claims._formulas import Formula
+    from fora.claims._symbols import Translation
+    from fora.claims._values import Valuation
+
+    point, compared = {"x": 3, "y": 7, "t": 11}, 0
+    for rng in map(random.Random, range(600)):
+        heads = [f"{name}({rng.choice(['x', 'y', 't', '2', 'x + 2'])})" for name in "gh"]
+        where = [f"{h} = {tangled(rng, 1, 'cg'[:k])}" for k, h in enumerate(["c", *heads])]
+        formula = Formula.read(f"{tangled(rng, 2, 'cgh')} = 0", (), where)
+        try:
+            words = Translation(formula._meanings())
+            (relation,) = words.relations(*formula.claims)
+        except ValueError:
+            continue
+        if {node.text for node in words._unknowns} <= point.keys():  # or a call is an unknown
+            expanded = relation.lhs.doit()
+            proved = expanded.subs({x: point[x.name] for x in expanded.free_symbols})
+            evaluated = Valuation(point, formula._meanings(), None)
+            assert proved == evaluated.value(formula.claims[0].parts[0], {}), formula.record()
+            compared += bool(evaluated.used)
+    assert compared > 50
+
+
 @pytest.mark.parametrize("latex", ["a/bc = 1", "x = ", r"\sin x = 0", "x^2^3 = 1", "|x| = 1", "x"])
 def test_what_is_unclear_is_refused(latex):
     with pytest.raises(ValueError, match=re.escape(latex.strip())):
@@ -129,6 +162,14 @@ def test_symbols_stand_for_every_day_of_a_shape(formula, given, true):
         (r"g'(x) = 2x, g(x + 1) > g(x)", r"g(y) = y^2, x \ge 0", True),
         (r"\mathbb{E}[B_t] = \mathbb{E}[B_\tau]", (), False),
         (r"1 < 2 < 2 + x", (), False),
+        ("g(0) + 1 = 2", "g(0) = 1", True),
+        ("g(5) = g(0)", "g(0) = 1", False),
+        ("g(1, 2) = g(x, x) + 2 - x", "g(x, x) = x", False),
+        ("g(y) = g(x + 1)", "g(x + 1) = x", False),
+        ("g'(x) + 1 = g(0)", "g(0) = 1", False),
+        ("V_T(b) < 1", "V_T(b) = 0", True),
+        ("V_t(b) < 1", "V_T(b) = 0", False),
+        ("V_t(b) < 1", "V_{T+1}(b) = 0", False),
     ],
 )
 def test_proofs(formula, where, true):
@@ -146,6 +187,8 @@ def test_proofs(formula, where, true):
         (r"\sum_{t=1}^{T} g(1) = T(T+1)/2", "g(x) = x t", "changes with"),
         ("g(t) = T(T+1)/2", r"g(x) = \sum_{t=1}^{T} x", "another letter"),
         (r"g(y) = 0", r"g(x) = \lim_{y \to 0} x", "another letter"),
+        (r"\sum_{j+1=1}^{K} j = K j", (), "another letter"),
+        (r"1\,000 < 1", (), "cannot read"),
         (r"\sum_i x = x", (), "evaluate it"),
         ("x + 1 > x", "y = 2", "no use of"),
         ("y > 0", "y = 2, y = -2", "two definitions"),
@@ -164,6 +207,21 @@ def test_what_a_proof_would_misread_is_refused(formula, where, cause):
 def test_a_name_without_a_value_is_an_error(formula, cause):
     with pytest.raises(ValueError, match=cause):
         claim.evaluated("x", formula, on=notation(fora.examples.tiny(), first_come))
+
+
+@pytest.mark.parametrize(
+    ("formula", "where", "true"),
+    [
+        ("B_t < 1", "B_T = 0", False),
+        ("B_t < 3", "B_T = 0", True),
+        (r"x \ne 1", (), False),
+        ("t > 1", "B_t < x + 2", False),
+        ("t = 1", "(t, 1) < (1, 1)", False),
+    ],
+)
+def test_a_special_case_or_a_missing_number_settles_no_other_case(formula, where, true):
+    on = {"t": range(1, 4), "T": 3, "B_t": [2, 1, 0], "x": float("nan")}
+    assert holds(claim.evaluated, formula, where=where, on=on) == true
 
 
 def test_a_failure_names_the_formula_and_the_case():
