@@ -20,6 +20,8 @@ _PLACEHOLDER = re.compile(
     re.IGNORECASE,
 )
 _DOUBTFUL = {"na", "nan", "nil", "0", "tbd", "tbc", "unknown", "missing", "blank", "not recorded"}
+# "Average" may be a level of need, between "High" and "Low", so it is only doubted.
+_AVERAGE = re.compile(r"\b(average|avg|mean|median|mittelwert|durchschnitt|moyenne|promedio)\b")
 _TOTAL = """total totals subtotal subtotals totaux totales totale totali totaal subtotaal totalt sum
     summe zwischensumme gesamt gesamtsumme tagessumme insgesamt ergebnis gesamtergebnis somme
     razem celkem yhteensä összesen toplam σύνολο итого итог всего 合計 合计 总计
@@ -93,7 +95,7 @@ def number_groups(
         key: min(seen, key=lambda name: (-seen[name], name.isupper() or name.islower(), name))
         for key, seen in sorted(uses.items())
     }
-    if doubtful := [names[key] for key in names if key in _DOUBTFUL]:
+    if doubtful := [names[key] for key in names if key in _DOUBTFUL or _AVERAGE.search(key)]:
         notes.warn(f"{listed(doubtful)} counted as a group: if it is not one, empty its cells")
 
     counts, keys = zip(*sorted((seen.total(), key) for key, seen in uses.items()), strict=True)

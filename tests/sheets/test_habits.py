@@ -137,6 +137,12 @@ def test_a_total_under_any_name_is_pointed_out(read):
     assert read(table(*rows).replace("Kokku", "Total handed out")).groups == ("A", "B")
 
 
+@pytest.mark.parametrize("label", ["Average", "Daily avg.", "MITTELWERT"])
+def test_a_row_of_averages_is_kept_and_pointed_out(read, label):
+    log = read(table(*(("2024-03-04", name, 3) for name in ["Meanwood", label])))
+    assert len(log.groups) == 2 and said(log).startswith(f"{label!r} counted as a group")
+
+
 def test_placeholders(read):
     cells = "#REF! #NAME? #DIV/0! #NV #¡VALOR! n/a N.A. null None nan <NA> (blank) -- — ? \\N ###"
     log = read(table(*(("2024-03-04", cell, 1) for cell in ["A", *cells.split()])))
