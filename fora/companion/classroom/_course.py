@@ -51,6 +51,7 @@ class Course:
         self.vetted: dict[str, str] = part("vetted", {})
         self.graded: dict[str, str] = part("graded", {})
         self.marked: dict[str, str] = part("marked", {})
+        self.taken: bytes | None = None  # the sheet as this command last read it
         self._gradebook: Gradebook | None = None
 
     def save(self) -> None:

@@ -50,7 +50,9 @@ def write_sheets(course: Course, results: list[Result], names: dict[str, str]) -
 
 def take_marks(course: Course) -> None:
     """Move the points and comments that were changed in grades.csv into the gradebook."""
-    changes = _changes(course) if course.is_edited(SHEET) else {}  # all are checked first
+    if not course.is_edited(SHEET) or course.taken == (saved := (course.root / SHEET).read_bytes()):
+        return
+    changes, course.taken = _changes(course), saved  # all are checked first
     for key, change in changes.items():
         _enter(course, key, change)
     if changes:
@@ -87,7 +89,9 @@ def _changes(course: Course) -> dict[str, dict[str, Any]]:
         marked = before is not None and not _equal(before, automatic_before)
         current = row.get("status", "marked").startswith("marked")
         stale = _equal(points, automatic) and not _equal(automatic, automatic_before)
-        if points is None and before is not None and current:
+        if row.get("status", "").casefold() == "ok" and _equal(points, before):
+            changes.setdefault(key, {})["points"] = points  # the mark stands for the new work
+        elif points is None and before is not None and current:
             changes.setdefault(key, {})["points"] = None
         elif marked and not current and (points is None or _equal(points, automatic)):
             print(f"{SHEET}, line {line}: the row predates the mark of {before:g}, which stays.")

@@ -214,6 +214,21 @@ def test_a_mark_given_before_any_notebook_is_due_another_look_when_one_comes(cou
     assert "lines 4 and 8 are both for 007/quiz/why" in refusal(capsys, "grade", course)
 
 
+def test_ok_lets_a_mark_stand_for_the_work_that_the_sheet_showed(course):
+    def state_after(answer, **typed):
+        if typed:
+            mark(course, "why", **typed)
+        hand_in(course, "007", solved(course, "007", why=answer))
+        assert fora("grade", course) == 0
+        return [rows_of(course, "007")["why"][column] for column in ("points", "status")]
+
+    state_after("First")
+    assert state_after("Second", points="3") == ["3", "marked by hand, then handed in again"]
+    assert state_after("Third", status="ok") == ["3", "marked by hand, then handed in again"]
+    assert state_after("Third", status="OK") == ["3", "marked by hand"]
+    assert state_after("Third") == ["3", "marked by hand"]
+
+
 def test_a_comment_stays_on_a_test_that_has_no_answer_of_its_own(course):
     second = "```{code-cell} python\n:task: more\n:points: 1\n\nassert halve(2) == 1\n```\n\nWhy?"
     edit(course / "assignments/quiz.md", "Why?", second)
