@@ -89,8 +89,8 @@ class Columns:
         rivals = listed(names[c] for c in fits if c != first and _fit(names[c], role) > 1)
         detail = ", though it is hidden" * (first in self._hidden)
         detail += f", not {rivals}" * bool(rivals)
-        if detail or _fit(names[first], role) < 3:
-            took = f"took {names[first]!r} for the {role} column"
+        if detail or any(_fit(names[c], role) < 3 for c in place):
+            took = f"took {'+'.join(names[c] for c in place)!r} for the {role} column"
             self.notes.warn(f"{took}{detail}; --{role} names another")
         return place
 

@@ -20,9 +20,8 @@ _YEAR_FIRST = re.compile(r"(\d{4})(?:\D{1,2}(\d\d?)\D{1,2}(\d\d?)|(\d\d)(\d\d))"
 _YEAR_LAST = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)[-/. ] ?(\d{4}|\d\d)")
 _LANGUAGES = """en es fr de pt it nl ca pl cs sk hr sl ro hu sv da nb fi et lv lt tr el ru uk bg
     sr_Latn id ms sw fil cy ga af he ar ja ko zh"""
-_FILLERS = (
-    "at on of the st nd rd th de del d a as las le er o am um den uhr kl h hrs г 年 月 日 년 월 일"
-)
+_FILLERS = """at on of the st nd rd th de del d a as las le er o am um den uhr kl h hrs alle ore om
+    г 年 月 日 년 월 일"""
 _ORDER = {True: "day first", False: "month first"}
 _FLAG = {True: "--day-first", False: "--month-first"}
 _SAY = "say which with --day-first or --month-first"

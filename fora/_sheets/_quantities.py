@@ -18,8 +18,8 @@ def _pattern(mark: str, separator: str) -> re.Pattern[str]:
 
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_WITH_UNIT = re.compile(r"(\d[\d.,'’\s]*?)\s?([^\W\d_][^\d+%?]{0,30})")
-_STEM = re.compile(r"\B[senifvy]+\b|\(\w+\)|\.")
+_WITH_UNIT = re.compile(r"(\d[\d.,'’\s]*?)\s?([^\W\d_¼-¾⅐-⅞][^\d+%?]{0,30})")
+_STEM = re.compile(r"(?<=\w{3})[senifvy]+\b|\Bs\b|\(\w{1,2}\)|\.")
 
 
 def read_quantities(

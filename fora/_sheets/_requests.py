@@ -136,7 +136,7 @@ def _log(
     no_time = cells.dates.by_row([day is None for day in days])
     names, name = list(cells.names), np.asarray(cells.names.rows)
     no_group = cells.names.by_row([_names.is_placeholder(text) for text in names])
-    total = cells.dates.by_row(list(map(_names.mentions_total, cells.dates)))
+    total = no_time & cells.dates.by_row(list(map(_names.mentions_total, cells.dates)))
     total |= _names.totals_labels(names)[name]
     usable = ~(no_time | no_group | total)
 

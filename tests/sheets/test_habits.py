@@ -288,6 +288,19 @@ def test_units(read):
         sizes("0.25", "0.25", "0.5")
     with pytest.raises(ValueError, match="mix the units 'kg', 'boxes'"):
         sizes("3 boxes", "5 kg")
+    for one, other in [("cases", "cans"), ("boxes (large)", "boxes (small)"), ("pies", "pins")]:
+        with pytest.raises(ValueError, match="mix the units"):
+            sizes(f"2 {one}", f"24 {other}")
+    assert sizes("1½", "2½", "3¼", 4) == [4]
+
+
+def test_a_word_for_all_in_a_full_date_makes_no_total(read):
+    assert times(read(dated("4 marzo 2024 alle 09:10"))) == ["2024-03-04 09:10"]
+
+
+def test_a_guessed_column_of_clock_times_is_named(read):
+    log = read("date,wait time,group,quantity\n2024-03-04,0:40,A,3\n")
+    assert "took 'date+wait time' for the time column" in said(log)
 
 
 @pytest.mark.parametrize(
