@@ -16,7 +16,7 @@ Model = Mapping[str, Evaluation]
 Replays = Mapping[str, Replay]
 _FALSE_ALARM = 1e-3
 BASELINE = "First come"
-_WORTHWHILE = 0.01  # a smaller gain in fairness is no reason to change a way of working
+_WORTHWHILE = 0.01 - DUST  # a smaller gain in fairness is no reason to change a way of working
 _RARE = 10  # with fewer requests than this, a group's fill ratio is mostly luck
 
 
@@ -71,7 +71,8 @@ def recommend(
     """The policy to use or try, and the advice, with whatever undermines the figures first."""
     advised, verdict = _verdict(model, replayed, tested.kind, held_out)
     baseline = replayed[BASELINE]
-    weakest, rare = _weakest(replayed[advised] if verdict.startswith("Use") else baseline, tested)
+    judged = replayed[advised] if verdict.startswith("Use") else baseline
+    weakest, rare = _weakest(judged, tested, np.bincount(log.group))
     faulty = sum(rows for why, rows in log.reasons.items() if why.startswith("with "))
     mend = f"Mend the log first: {faulty:,} of {faulty + len(log):,} rows could not be used."
     lines = [
@@ -100,7 +101,7 @@ def _verdict(model: Model, replayed: Replays, kind: str, held_out: int) -> tuple
     if not ahead and baseline.fairness < _WORTHWHILE:
         return BASELINE, "This log cannot choose: every policy leaves a group next to nothing."
     if not ahead:
-        return BASELINE, f"Keep to {first}: no policy beat it by as much as {_WORTHWHILE}."
+        return BASELINE, f"Keep to {first}: no policy in the table beat it by {_WORTHWHILE:.2f}."
     best = max(ahead, key=lambda name: (replayed[name].lead.low > 0, replayed[name].fairness))
     fairness, (low, high) = replayed[best].fairness, replayed[best].lead
     if low <= 0:
@@ -133,7 +134,7 @@ def _by_hand(advised: str, card: Replay, baseline: Replay, held_out: int) -> str
     )
 
 
-def _weakest(replay: Replay, episodes: Episodes) -> tuple[str, bool]:
+def _weakest(replay: Replay, episodes: Episodes, in_log: Array) -> tuple[str, bool]:
     """The group that sets the fairness, and whether it is too rare for that to mean much."""
     shares = replay.fill_ratio / replay.policy.instance.priorities
     requests = np.bincount(episodes.group, minlength=len(shares))
@@ -147,9 +148,11 @@ def _weakest(replay: Replay, episodes: Episodes) -> tuple[str, bool]:
     )
     if common[i] or not common.any():
         return text, False
+    remedy = f"To merge those groups, run again with --pool {_RARE}."
+    remedy = remedy if in_log[i] < _RARE else "To judge them, hold out more episodes."
     return (
         f"{text} Without the groups that have under {_RARE} requests it is "
-        f"{least_share(shares[common]):.3f}. To merge those groups, run again with --pool {_RARE}."
+        f"{least_share(shares[common]):.3f}. {remedy}"
     ), True
 
 
@@ -167,7 +170,7 @@ def _ceiling(baseline: Replay, episodes: Episodes) -> str:
     served = np.minimum(np.hstack([asked, asked.cumsum(axis=1)]), stock).sum(axis=0)
     most = least_share(ratio(served, np.append(claims, claims.cumsum())))
     limit = f"even with every request known in advance, the fairness could not pass {most:.3f}"
-    if most < baseline.fairness + 2 * _WORTHWHILE:
+    if most < baseline.fairness + _WORTHWHILE:
         return f"No rationing can help: {limit}. Only more stock will raise it."
     return f"Rationing has a limit: {limit}." if most < 1 - _WORTHWHILE else ""
 

@@ -101,8 +101,9 @@ def compare(
     enough = f"First come reaches a fairness of {target:g} (--target) with a stock of {needed:,}."
     notes = [*log.warnings, *_adjustments(log, asked, stock, cap, pack, day.slots)]
     if isinstance(day, InLots):
+        lot = pack * day.units / day.stock
         notes.append(
-            f"the model counts the stock as {day.stock:,} lots of {stock / day.stock:,.6g} units, "
+            f"the model counts the stock as {day.stock:,} lots of {lot:,.6g} units, "
             "with the same demand; the replay and the report are in units"
         )
     if (top := priority_weights(log.groups, priorities).max()) != 1:

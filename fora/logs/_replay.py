@@ -64,7 +64,8 @@ def replay(policy: Policy, log: Log, *, episode: str = "day", seed: int = 0) -> 
     Each episode opens with the full stock of the policy's instance. Requests are capped at that
     instance's largest size, and those that share a slot are answered one after another. If
     `compare` fitted the instance in lots, the policy is asked in lots and the stock kept in units.
-    The instance must have every group of the log. `episode` and `seed` are as in `compare`.
+    The instance must have every group of the log. It does not record how it was fitted, so give
+    the same `episode` as to `compare` and, if that had a `pack`, a log that counts packs.
     """
     day, episodes = instance_of(policy), cut(log, episode)
     place = {folded(name): i for i, name in enumerate(day.groups)}

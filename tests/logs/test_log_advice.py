@@ -196,3 +196,27 @@ def test_a_log_on_which_every_policy_fails_a_group_recommends_none():
     rows = pd.DataFrame({"time": times, "group": "Crowd", "size": 1})
     rows.loc[len(rows) - 1, "group"] = "Late"
     assert "This log cannot choose" in logs.compare(rows, 1).recommendation
+
+
+def steady(morning, afternoon, days=30):
+    visits = [("09:00", "A", morning), ("15:00", "B", afternoon)]
+    rows = [(f"2024-01-{d + 1:02} {t}", *rest) for d in range(days) for t, *rest in visits]
+    return pd.DataFrame(rows, columns=["time", "group", "quantity"])
+
+
+def test_a_gain_worth_having_is_never_called_impossible():
+    result = logs.compare(steady(50, 50), 99)  # 0.98 under first come, and 0.99 with hindsight
+    assert result.replayed["First come"].fairness == pytest.approx(0.98)
+    assert "No rationing can help" not in result.recommendation
+
+
+def test_pooling_is_not_offered_for_a_group_that_is_rare_only_in_the_held_out_days():
+    frame = steady(5, 5).drop(range(39, 57, 2))  # B comes on two of the last eleven days
+    frame.loc[frame.group == "A", "quantity"] = 10
+    advice = logs.compare(frame, 10, hold_out=11).recommendation
+    assert "'B'" in advice and "hold out more" in advice and "--pool" not in advice
+
+
+def test_lots_of_packs_are_reported_in_units():
+    result = logs.compare(steady(50_000, 70_000, days=3), 200_005, pack=10)
+    assert "100 lots of 2,000 units" in " ".join(result.warnings)

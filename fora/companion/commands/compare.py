@@ -83,6 +83,7 @@ def _run(arguments: argparse.Namespace) -> None:
     if arguments.card:
         result.save_card(arguments.card)
         rival = f"{result.replayed['First come'].fairness:.3f} for first come"
+        rival += ", but on the requests from which it was made" * (not result.held_out)
         _say(f"the card replays at a fairness of {result.card.fairness:.3f}, against {rival}")
     if arguments.hold_back:
         result.save_hold_back(arguments.hold_back)
