@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from fora._labels import in_order
 from fora._numbers import DUST
 from fora.claims._comparing import compare, table
 from fora.claims._histories import any_day, notation
@@ -65,7 +66,7 @@ class Claim:
             formula = Formula.read(claim, given, where)
             return self._record("symbolic", statement, *formula.prove(**hints), formula.record())
         try:
-            holds, detail = True, prove(claim, given=[*given, *where], **hints).markdown()
+            holds, detail = True, prove(claim, given=[given, where], **hints).markdown()
         except NotProved as reason:
             holds, detail = False, str(reason)
         self._record("symbolic", statement, holds, detail)
@@ -100,7 +101,7 @@ class Claim:
     def exact(
         self, statement: str, left: Any, relation: str, right: Any, sides: Sequence[str] = _SIDES
     ) -> None:
-        """True of numbers computed without sampling, entry by entry.
+        """True of numbers computed without sampling, entry by entry in order of position.
 
         `relation` is one of ``== <= >= < >``. Fractions are compared exactly. Floats may miss by
         1e-9, and must clear a strict inequality by as much. `sides` names the two in the working.
@@ -121,7 +122,8 @@ class Claim:
         needs no normal approximation: a true claim fails at most once in a million seeds.
         """
         day, n = simulation.instance, simulation.episodes
-        target = np.asarray(getattr(expected, "allocated", expected), float)
+        units = in_order(getattr(expected, "allocated", expected), day.groups, "expected")
+        target = np.asarray(units, float)
         if isinstance(expected, Simulation):
             raise ValueError("a simulation must be checked against an exact value")
         log = np.log(4 * len(day.groups) / _FALSE_ALARM)

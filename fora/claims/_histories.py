@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,7 @@ def _histories(stock: int, arrivals: np.ndarray, rule: Callable) -> list[tuple[A
             left = stock - sum(step[-1] for step in steps)
             for group, index in np.argwhere(p != 0).tolist():
                 answer = rule(slot, group, index + 1, left)
-                for units, coin in (answer if isinstance(answer, Mapping) else {answer: 1}).items():
+                for units, coin in _lottery(answer).items():
                     if not 0 <= units <= min(index + 1, left):
                         raise ValueError(f"the rule gave {units} for {index + 1}, with {left} left")
                     if coin != 0:
@@ -70,6 +71,14 @@ def _histories(stock: int, arrivals: np.ndarray, rule: Callable) -> list[tuple[A
             if len(paths) > _MOST_HISTORIES:
                 raise ValueError(f"too large: there are more than {_MOST_HISTORIES:,} histories")
     return paths
+
+
+def _lottery(answer: Any) -> Mapping[int, Any]:
+    lottery = answer if isinstance(answer, Mapping) else {answer: 1}
+    rest = 1 - sum(lottery.values())
+    if any(isinstance(x, Real) and x < -DUST for x in (*lottery.values(), rest, -rest)):
+        raise ValueError(f"a lottery's chances must be at least 0 and sum to 1, not {answer}")
+    return lottery
 
 
 def _variables(steps: tuple, stock: int, shape: tuple[int, ...]) -> dict[str, Any]:

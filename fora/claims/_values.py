@@ -49,6 +49,7 @@ class Valuation:
         decide: Callable[[Any, str, Any], Any],
     ) -> None:
         self.outcomes = values.get(OUTCOMES, [])
+        values = {k: np.asarray(v) if hasattr(v, "axes") else v for k, v in values.items()}
         named = {read(key)[0]: value for key, value in values.items() if key != OUTCOMES}
         self.ranges = {
             node.letter: value

@@ -8,7 +8,7 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
-_ONE = r"\s*(\\(?:text\{[^{}]*\}|[A-Za-z]+)|[^\s{\\])"  # an argument that needs no braces
+_ONE = r"\s*(\\(?:text\{[^{}]*\}|[A-Za-z]+)|(?!\d\d)[^\s{\\])"  # an argument without braces
 _TIDYING = [
     (r"\\tag\{[^{}]*\}|\\(begin|end)\{(aligned|gathered)\}|\\\\|\\cr\b|&|\\[,;:! ]", " "),
     (r"\\(left|right|[Bb]igg?[lr]?)(?![a-z])", ""),

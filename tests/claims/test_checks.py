@@ -40,6 +40,8 @@ def test_the_other_kinds_can_fail():
     policy = fora.Calibrated(fora.examples.pantry())
     run, exact = fora.simulate(policy, 200_000, seed=0), fora.evaluate(policy)
     claim.simulated("x", run, exact)
+    claim.simulated("x", run, exact.to_frame()["Received"][::-1])
+    claim.symbolic("x", x > 1, x > 2)
     with pytest.raises(CheckFailed):
         claim.simulated("x", run, exact.allocated * 1.04)
     with pytest.raises(CheckFailed):

@@ -120,7 +120,10 @@ def test_a_proof_and_an_evaluation_read_definitions_and_sums_alike():
     assert compared > 50
 
 
-@pytest.mark.parametrize("latex", ["a/bc = 1", "x = ", r"\sin x = 0", "x^2^3 = 1", "|x| = 1", "x"])
+@pytest.mark.parametrize(
+    "latex",
+    ["a/bc = 1", "2^10 = 0", "p_12 = 1", "x = ", r"\sin x = 0", "x^2^3 = 1", "|x| = 1", "x"],
+)
 def test_what_is_unclear_is_refused(latex):
     with pytest.raises(ValueError, match=re.escape(latex.strip())):
         claim.evaluated("x", latex, on={})
@@ -239,3 +242,16 @@ def test_a_letter_may_be_defined_as_something_random():
     options = {"where": r"D = \sum_i D_i", "on": notation(fora.examples.tiny(), first_come)}
     assert holds(claim.evaluated, r"\mathbb{E}[D] = 19/4", **options)
     assert not holds(claim.evaluated, r"\mathbb{E}[\min(K, D)] = 19/4", **options)
+
+
+def test_a_frame_is_read_by_position():
+    import pandas as pd
+
+    on = {"a_{ij}": pd.DataFrame([[1, 2], [3, 4]]), "b_i": pd.Series([10, 20], index=[1, 2])}
+    claim.evaluated("x", "a_{1,2} = 2, b_2 = 20", on=on)
+
+
+@pytest.mark.parametrize("lottery", [{0: 0.9, 1: 0.9}, {0: 0.5}, {0: 2, 1: -1}])
+def test_a_rules_chances_must_be_a_lottery(lottery):
+    with pytest.raises(ValueError, match="sum to 1"):
+        notation(fora.examples.tiny(), lambda *request: lottery)
