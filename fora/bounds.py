@@ -1,7 +1,7 @@
 """The paper's guarantees as functions of the load.
 
-Each takes numbers, arrays or sympy expressions. A Fraction gives a Fraction where the value is
-rational. At load 0 each is 1.
+The load may be a number, an array or a sympy expression. A Fraction gives a Fraction where the
+value is rational. At load 0 each is 1.
 """
 
 from fractions import Fraction

@@ -173,6 +173,7 @@ def _names(groups: Any, count: int, priorities: Any) -> tuple[str, ...]:
         groups = priorities.index if hasattr(priorities, "axes") and labelled(priorities) else ()
         if len(groups) != count or set(groups) == set(default_names(count)):
             return default_names(count)
+        groups = range(count) if set(groups) == set(range(count)) else groups  # row numbers, sorted
     names = (groups,) if isinstance(groups, str) else tuple(str(name) for name in groups)
     if len(names) != count:
         raise ValueError(f"groups has {len(names)} names, but arrivals has {count} groups")

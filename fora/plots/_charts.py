@@ -42,7 +42,7 @@ def lines(
         colour = _colour(name, GREY if guide else _nth(colours or GROUP_COLOURS, k))
         style = "--" if guide else "o-" if len(x) <= 12 else "-"
         ax.plot(x, y, style, color=colour, lw=1.3 if guide else 2, ms=4, zorder=3 if guide else 2)
-        ends.append((y[-1], name, colour))
+        ends.append((y[-1], str(name), colour))
     ax.set(xlabel=plain(xlabel), ylabel=plain(ylabel), **settings)
     if ax.get_xscale() == "linear" and (x == x.round()).all():
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, nbins=7, steps=[1, 2, 4, 5, 10]))
@@ -84,9 +84,9 @@ def _bars(
 def fill_ratios(*outcomes: Any, promise: Any = None) -> Figure:
     """Each group's fill ratio over its priority. A policy's lowest bar is its fairness.
 
-    An outcome comes from `evaluate`, `simulate` or `fora.logs.replay`. Pass a mapping to name them.
+    An outcome comes from `evaluate`, `simulate`, `compare` or `logs.replay`. A mapping names them.
     """
-    series, groups = {}, None
+    series, groups, outcomes = {}, None, tuple(getattr(o, "outcomes", o) for o in outcomes)
     for name, outcome in named(outcomes, lambda o: o.policy.name).items():
         day = outcome.instance if isinstance(outcome, Outcome) else outcome.policy.instance
         groups, shares = groups or day.groups, outcome.fill_ratio / day.priorities
@@ -174,7 +174,7 @@ def _nth(colours: Sequence[str], k: int) -> str:
 
 
 def _colour(name: str, otherwise: str) -> str:
-    return next((c for policy, c in COLOURS.items() if name.startswith(policy)), otherwise)
+    return next((c for policy, c in COLOURS.items() if str(name).startswith(policy)), otherwise)
 
 
 def _label_ends(ax: Axes, ends: list[tuple[float, str, str]]) -> None:

@@ -69,7 +69,7 @@ class Calibrated(StaysFrozen, Policy):
         if share is not None and self.share > _least(day, gamma) * (1 if day.exact else 1 + TIE):
             raise ValueError(
                 f"a share of {share} would take a coin past 1: "
-                f"the largest here is {_largest_share(_in_floats(day)):.12g}"
+                f"the largest here is {_largest_share(_in_floats(day))}"
             )
 
     @cached_property

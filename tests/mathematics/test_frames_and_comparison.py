@@ -180,3 +180,9 @@ def test_the_version_is_the_projects(capsys):
         main(["--version"])
     assert capsys.readouterr().out.split() == ["fora", project["project"]["version"]]
     assert fora.__version__ == project["project"]["version"]
+
+
+def test_sorting_a_series_of_priorities_keeps_each_with_its_row():
+    chances, priorities = pd.DataFrame([[0.1, 0], [0, 0.3]]), pd.Series([0.5, 1])
+    day = fora.Instance.stationary(4, 5, chances, priorities.sort_values(ascending=False))
+    assert day.priorities.tolist() == [0.5, 1]

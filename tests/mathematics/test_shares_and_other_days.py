@@ -130,3 +130,12 @@ def test_simulation_on_another_day_agrees_with_evaluation(kind):
 def test_a_day_that_does_not_fit_is_refused(run, other, cause):
     with pytest.raises(ValueError, match=cause):
         run(fora.FirstCome(examples.tiny()), on=other)
+
+
+@pytest.mark.parametrize("load", [0.75, 1.5, 2.25, 3, 5])
+def test_the_share_that_a_refusal_offers_is_accepted(load):
+    day = fora.examples.pantry(load=load)
+    with pytest.raises(ValueError, match="the largest here is") as refusal:
+        fora.Calibrated(day, 0.99)
+    offered = float(str(refusal.value).split()[-1])
+    assert fora.evaluate(fora.Calibrated(day, offered)).fairness == pytest.approx(offered)

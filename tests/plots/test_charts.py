@@ -25,3 +25,11 @@ def test_bars_show_the_outcome_in_its_policys_colour():
     (drawn,) = plots.fill_ratios(outcome).axes[0].containers
     assert min(drawn.datavalues) == pytest.approx(outcome.fairness)
     assert drawn[0].get_facecolor()[:3] == pytest.approx((0xD5 / 255, 0x5E / 255, 0))
+
+
+def test_curves_may_be_named_by_numbers_and_bars_drawn_from_a_comparison():
+    (label,) = plots.lines([1, 2], {12: [1, 2]}, "x", "y").axes[0].texts
+    assert label.get_text() == "12"
+    day = fora.examples.pantry()
+    both = fora.compare(fora.FirstCome(day), fora.Calibrated(day))
+    assert len(plots.fill_ratios(both).axes[0].containers) == 2
