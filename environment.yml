@@ -7,4 +7,4 @@ dependencies:
   - pip
   - pip:
       - --constraint constraints.txt
-      - --editable .[book,classroom,lab]
+      - --editable .[book,classroom,lab,test]
