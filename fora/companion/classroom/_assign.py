@@ -175,6 +175,8 @@ def _release(course: Course, name: str) -> None:
     inputs = digest(*course.inputs(name))
     with course.gradebook() as gradebook:
         known = name in {assignment.name for assignment in gradebook.assignments}
+    if not known:
+        course.reopen_sheet(name)
     released = (course.root / "release" / name / f"{name}.ipynb").exists()
     if known and released and course.written.get(f"release/{name}") == inputs:
         return

@@ -4,7 +4,7 @@ import contextlib
 import json
 import re
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
 import nbformat
@@ -13,7 +13,7 @@ from nbgrader.utils import is_solution, parse_utc
 
 from fora._sheets import listed
 from fora.companion.classroom._collect import MAX_MEGABYTES, File
-from fora.companion.classroom._sources import label
+from fora.companion.classroom._sources import label, work_in
 
 STAMP = "timestamp.txt"  # nbgrader's exchange puts this beside a notebook
 _MAX_CELLS = 2000
@@ -27,6 +27,7 @@ class Submission:
     notes: list[str]
     notebook: NotebookNode | None = None
     beside: dict[str, bytes] = field(default_factory=dict)
+    stray: bool = False  # an untouched handout, inside a zip
 
 
 def choose(
@@ -66,9 +67,7 @@ def _best(
 ) -> Submission:
     stubs = {cell.source for cell in originals[name].cells if label(cell) and is_solution(cell)}
 
-    cells = {
-        f: [c.source for c in s.notebook.cells] if s.notebook else [] for f, s in found.items()
-    }
+    cells = {f: [*map(work_in, s.notebook.cells)] if s.notebook else [] for f, s in found.items()}
     worth = {file: (bool(cells[file]), not stubs <= {*cells[file]}) for file in found}
     rivals = [file for file in found if worth[file] == max(worth.values())]
     latest = max((file.serial for file in rivals), key=lambda serial: (len(serial), serial))
@@ -87,7 +86,10 @@ def _best(
         notes.append(f"The notebook was renamed to {best.name}; it was graded all the same.")
     if re.search(r"_LATE_\d+_\d+_", str(best.place)):
         notes.append("Canvas marked this as late.")
-    return Submission(notes, notebook, _beside(best, name, files, {*originals} - {name}, notes))
+    # A student who zips their whole folder sends old work again, and handouts not yet set.
+    first = min(file.serial or best.serial for file in found if cells[file] == cells[best])
+    beside = _beside(replace(best, serial=first), name, files, {*originals} - {name}, notes)
+    return Submission(notes, notebook, beside, bool(best.saved) and not worth[best][1])
 
 
 def _beside(

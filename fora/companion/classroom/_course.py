@@ -8,6 +8,7 @@ import io
 import json
 import logging
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import count
@@ -18,16 +19,21 @@ from nbformat import NotebookNode
 from nbgrader.api import Gradebook
 from nbgrader.converters import NbGraderException
 from nbgrader.coursedir import CourseDirectory
+from nbgrader.plugins import LateSubmissionPlugin
+from nbgrader.preprocessors import AssignLatePenalties
 from sqlalchemy.exc import DatabaseError
 from traitlets.config import Config, PyFileConfigLoader
 
 from fora._sheets import read_rows, write_atomically
+from fora.companion.classroom._execute import BoundedExecute
 from fora.companion.classroom._sources import give_own_numbers, stored
 
 VERSION = 2
 RECORD = "fora-course.json"
 CONFIG = "nbgrader_config.py"
 SHEET = "grades.csv"
+# Tried as the settings are read, or a wrong value would fail each notebook in turn.
+_CONFIGURED = CourseDirectory, BoundedExecute, AssignLatePenalties, LateSubmissionPlugin
 
 
 class Course:
@@ -90,6 +96,13 @@ class Course:
             write(path, content)
         self.written[name] = digest(content)
 
+    def reopen_sheet(self, assignment: str) -> None:
+        """Count the sheet's marks as newly typed, for a gradebook that has lost them."""
+        for key, (_, _, automatic) in self.sheet.items():
+            if key.split("/")[1] == assignment:
+                self.sheet[key], self.written[SHEET] = [automatic, "", automatic], ""
+                self.graded.pop(key.rpartition("/")[0], None)
+
     def assignments(self) -> list[str]:
         folders = sorted(self.root.glob("source/*/"))
         return [f.name for f in folders if (f / f"{f.name}.ipynb").is_file()]
@@ -108,6 +121,9 @@ class Course:
         if (self.root / CONFIG).exists():
             try:
                 config.merge(PyFileConfigLoader(CONFIG, str(self.root)).load_config())
+                sys.path.append(str(self.root))  # a plugin may lie here
+                for step in _CONFIGURED:
+                    step(config=config)
             except Exception as error:  # the file is the instructor's own Python
                 raise ValueError(f"{self.root / CONFIG} does not run: {error}") from error
         return config
@@ -122,7 +138,10 @@ class Course:
             with contextlib.closing(self._gradebook.db):
                 yield self._gradebook
         except DatabaseError as error:
-            raise OSError(f"cannot use the gradebook of {self.root}: {error.orig}") from error
+            raise OSError(
+                f"cannot use the gradebook of {self.root}: {error.orig}. If it is damaged, restore "
+                f"it, or move it away: a new one takes its marks from {SHEET}"
+            ) from error
 
     def run(self, converter: type, **folders: str) -> None:
         """Run one step of nbgrader. It reports failures in its log, so the cause is read there."""

@@ -21,7 +21,7 @@ from fora.companion.classroom._feedback import feedback_page
 from fora.companion.classroom._mark_sheet import take_marks, write_sheets
 from fora.companion.classroom._results import Result, read_result
 from fora.companion.classroom._roster import fault_of_id
-from fora.companion.classroom._sources import SILENT, as_bytes, label, stored
+from fora.companion.classroom._sources import SILENT, as_bytes, label, stored, work_in
 from fora.companion.classroom._upload import UPLOAD, choose_columns, write_upload
 
 _SECRET = "submission_secret.txt"  # from nbgrader's exchange
@@ -33,14 +33,14 @@ def grade(root: Path, force: bool = False, columns: Sequence[str] = ()) -> None:
         raise ValueError(f"{root} is not a course: make it one with fora assign")
     with contextlib.closing(course):
         choose_columns(course, columns)
-        take_marks(course)
         hand_out(course, vet(course))
+        take_marks(course)
         names, handed_in = _gather(course)
         # An assignment that nobody has handed in has not been set yet.
-        started = {name for found in handed_in.values() for name in found}
+        started = {name for found in handed_in.values() for name in found if not found[name].stray}
         with course.gradebook() as gradebook:
             started |= {a.name for a in gradebook.assignments if a.submissions}
-        if not (started := started & set(course.assignments())):
+        if not (started := (started or set().union(*handed_in.values())) & {*course.assignments()}):
             raise ValueError(f"nothing to grade: put a zip or folders in {root / 'submitted'}")
         outcomes = {}
         for name in sorted(started):
@@ -86,7 +86,7 @@ def _autograde(
     key, graded = f"{student}/{name}", _review(course, student, name)
     last = course.graded.pop(key, None)
     if found.notebook is not None:
-        inputs = [cell.source.encode() for cell in found.notebook.cells] + course.inputs(name)
+        inputs = [work_in(cell).encode() for cell in found.notebook.cells] + course.inputs(name)
         inputs += [*found.beside.values(), as_bytes(handout(course.root, student, name))]
         try:
             # The result is in the digest too, since nbgrader may have graded another copy.
@@ -136,7 +136,7 @@ def _review(course: Course, student: str, name: str) -> NotebookNode | None:
         cells = [cell for cell in notebook.cells if not is_locked(cell)]
         for grade in grades:
             # A mark is for a written answer, or else for all the student's code.
-            work = [cell.source for cell in cells if label(cell) == grade.name]
+            work = [work_in(cell) for cell in cells if label(cell) == grade.name]
             work = work or [cell.source for cell in cells if cell.cell_type == "code"]
             key, now = f"{student}/{name}/{grade.name}", digest(" ".join(work).encode())
             if grade.manual_score is None or not grade.needs_manual_grade:

@@ -87,9 +87,10 @@ def _changes(course: Course) -> dict[str, dict[str, Any]]:
         points, automatic = _points(row["points"], line), _points(row.get("automatic"), line)
         # A sheet left open during a later run brings back old scores and blanks, not marks.
         marked = before is not None and not _equal(before, automatic_before)
-        current = row.get("status", "marked").startswith("marked")
+        status = row.get("status", "marked").casefold()
+        current = status.startswith(("marked", "ok"))
         stale = _equal(points, automatic) and not _equal(automatic, automatic_before)
-        if row.get("status", "").casefold() == "ok" and _equal(points, before):
+        if status == "ok" and _equal(points, before) and key in course.marked:
             changes.setdefault(key, {})["points"] = points  # the mark stands for the new work
         elif points is None and before is not None and current:
             changes.setdefault(key, {})["points"] = None
@@ -100,7 +101,9 @@ def _changes(course: Course) -> dict[str, dict[str, Any]]:
                 raise ValueError(f"{SHEET}, line {line}: {points:g} points is not from 0 to out_of")
             changes.setdefault(key, {})["points"] = points
         comment = row.get("comment", comment_before).removeprefix("'")
-        changed = comment.split() != comment_before.removeprefix("'").split()
+        # Saving as Windows-1252 turns an untouched ≤ into a question mark.
+        same = comment_before, comment_before.encode("cp1252", "replace").decode("cp1252")
+        changed = all(comment.split() != old.removeprefix("'").split() for old in same)
         if changed and (comment or current or not marked):
             changes.setdefault(key, {})["comment"] = comment
             if not comment:

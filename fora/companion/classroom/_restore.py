@@ -51,10 +51,13 @@ def restore(submitted: NotebookNode, original: NotebookNode) -> NotebookNode:
         if is_grade(model) and is_solution(model):
             parts = {k: theirs[k].source for k in edited} | strays.get(index, {})
             place = max(copies or parts)
+            for k in parts if model.cell_type == "markdown" else ():
+                for file, picture in theirs[k].get("attachments", {}).items():
+                    # Every pasted picture is called image.png.
+                    new = f"{k}-{file}" if file in restored.setdefault("attachments", {}) else file
+                    parts[k] = parts[k].replace(f"attachment:{file}", f"attachment:{new}")
+                    restored.attachments[new] = picture
             restored.source = "\n\n".join(parts[k] for k in sorted(parts)) or model.source
-            for k in parts:
-                if model.cell_type == "markdown" and "attachments" in theirs[k]:
-                    restored.setdefault("attachments", {}).update(theirs[k].attachments)
             if copies and index in strays:
                 notes.append(f"Text beside the cell {name!r} was taken as part of that answer.")
             dropped += [k for k in parts if k in edited or theirs[k].cell_type != "code"]

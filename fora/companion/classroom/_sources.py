@@ -74,6 +74,11 @@ def label(cell: NotebookNode) -> str | None:
     return name if isinstance(name, str) else None
 
 
+def work_in(cell: NotebookNode) -> str:
+    """All that a student can put into a cell: its text and its pictures."""
+    return f"{cell.source}{cell.get('attachments') or ''}"
+
+
 def notes_of(notebook: NotebookNode) -> list[str]:
     """What was wrong with a submission, for the report and the feedback page."""
     return notebook.metadata.setdefault("fora", {}).setdefault("notes", [])
