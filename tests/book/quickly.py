@@ -25,6 +25,7 @@ def run_quickly(chapter, values=None, proofs=True, strict=True):
     with ExitStack() as stack:
         stack.enter_context(mock.patch("fora.claims._publish", publish))
         stack.enter_context(warnings.catch_warnings(action="error" if strict else "ignore"))
+        warnings.simplefilter("ignore", ResourceWarning)  # from what earlier tests left to collect
         if not proofs:
             stack.enter_context(mock.patch("fora.claims._formulas.Formula.prove", _unproved))
             stack.enter_context(mock.patch("fora.plots.interactive.experiment", _unplayed))
