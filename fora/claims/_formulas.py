@@ -95,7 +95,8 @@ class Formula:
                 continue
             sides = [world.value(side, place) for side in claim.parts[::2]]
             pairs = zip(sides, claim.parts[1::2], sides[1:], strict=False)
-            holds = all(_follows(_decide(dust, *pair), premises) for pair in pairs)
+            truths = (_decide(dust, *pair) for pair in pairs)
+            holds = all(t if isinstance(t, bool) else _follows(t, premises) for t in truths)
             values = {k: world.value(node, place) for k, node in letters.items() if k != "e"}
             at = {k: numbers.shown(x, dust) for k, x in values.items() if isinstance(x, Real)}
             yield _Case(at, sides, holds)
@@ -167,9 +168,7 @@ def _decide(dust: float, left: Any, sign: str, right: Any) -> Any:
 
 
 @lru_cache(maxsize=256)
-def _follows(truth: Any, premises: tuple[Any, ...]) -> bool:
-    if isinstance(truth, bool):
-        return truth
+def _follows(truth: sp.Rel, premises: tuple[Any, ...]) -> bool:
     try:
         prove(truth, list(dict.fromkeys(p for p in premises if p is not True)))
     except NotProved:

@@ -66,6 +66,7 @@ def replay(policy: Policy, log: Log, *, episode: str = "day", seed: int = 0) -> 
     `compare` fitted the instance in lots, the policy is asked in lots and the stock kept in units.
     The instance must have every group of the log. It does not record how it was fitted, so give
     the same `episode` as to `compare` and, if that had a `pack`, a log that counts packs.
+    `seed` is as in `compare`.
     """
     day, episodes = instance_of(policy), cut(log, episode)
     place = {folded(name): i for i, name in enumerate(day.groups)}

@@ -37,12 +37,13 @@ def lines(
     """
     ax = ax or figure()[1]
     x, ends = np.asarray(x, float), []
-    for k, (name, y) in enumerate([*curves.items(), *(guides or {}).items()]):
+    for k, (key, y) in enumerate([*curves.items(), *(guides or {}).items()]):
+        name = str(key)
         y, guide = np.broadcast_to(np.asarray(y, float), x.shape), k >= len(curves)
         colour = _colour(name, GREY if guide else _nth(colours or GROUP_COLOURS, k))
         style = "--" if guide else "o-" if len(x) <= 12 else "-"
         ax.plot(x, y, style, color=colour, lw=1.3 if guide else 2, ms=4, zorder=3 if guide else 2)
-        ends.append((y[-1], str(name), colour))
+        ends.append((y[-1], name, colour))
     ax.set(xlabel=plain(xlabel), ylabel=plain(ylabel), **settings)
     if ax.get_xscale() == "linear" and (x == x.round()).all():
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, nbins=7, steps=[1, 2, 4, 5, 10]))
@@ -174,7 +175,7 @@ def _nth(colours: Sequence[str], k: int) -> str:
 
 
 def _colour(name: str, otherwise: str) -> str:
-    return next((c for policy, c in COLOURS.items() if str(name).startswith(policy)), otherwise)
+    return next((c for policy, c in COLOURS.items() if name.startswith(policy)), otherwise)
 
 
 def _label_ends(ax: Axes, ends: list[tuple[float, str, str]]) -> None:

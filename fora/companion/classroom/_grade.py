@@ -40,7 +40,8 @@ def grade(root: Path, force: bool = False, columns: Sequence[str] = ()) -> None:
         started = {name for found in handed_in.values() for name in found if not found[name].stray}
         with course.gradebook() as gradebook:
             started |= {a.name for a in gradebook.assignments if a.submissions}
-        if not (started := (started or set().union(*handed_in.values())) & {*course.assignments()}):
+        started = started or {name for found in handed_in.values() for name in found}  # only strays
+        if not (started := started & set(course.assignments())):
             raise ValueError(f"nothing to grade: put a zip or folders in {root / 'submitted'}")
         outcomes = {}
         for name in sorted(started):
