@@ -86,9 +86,13 @@ def quiz_course(folder, students, seconds=60, megabytes=2000):
     roster.write_text("\n".join(["id,name", *students]), encoding="utf-8")
     course = folder / "course"
     assert fora("assign", course, "--roster", roster, "--sources", folder / "sources") == 0
-    with (course / "nbgrader_config.py").open("a", encoding="utf-8") as config:
-        config.write(f"c.Execute.timeout = {seconds}\nc.BoundedExecute.megabytes = {megabytes}\n")
+    add_setting(course, f"c.Execute.timeout = {seconds}\nc.BoundedExecute.megabytes = {megabytes}")
     return course
+
+
+def add_setting(course, line):
+    with (course / "nbgrader_config.py").open("a", encoding="utf-8") as config:
+        config.write(f"{line}\n")
 
 
 def run_here(notebook, source, altered):
@@ -191,6 +195,13 @@ def save_sheet(course, rows, **dialect):
         writer = csv.DictWriter(file, list(rows[0]), **dialect)
         writer.writeheader()
         writer.writerows(rows)
+
+
+def mark(course, task, **cells):
+    """Type into the first student's row of the sheet."""
+    rows = sheet(course)
+    next(row for row in rows if row["task"] == task).update(cells)
+    save_sheet(course, rows)
 
 
 def feedback(course, student, name="quiz"):

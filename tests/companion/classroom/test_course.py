@@ -10,12 +10,14 @@ import pytest
 from classwork import (
     QUIZ,
     SOURCES,
+    add_setting,
     cell,
     edit,
     feedback,
     fora,
     hand_in,
     handout,
+    mark,
     quiz_course,
     refusal,
     rows_of,
@@ -44,13 +46,6 @@ def nbgrader(course, monkeypatch):
         app.start()
 
     return run
-
-
-def mark(course, task, **cells):
-    """Type into the first student's row of the sheet."""
-    rows = sheet(course)
-    next(row for row in rows if row["task"] == task).update(cells)
-    save_sheet(course, rows)
 
 
 def test_numbers_depend_on_the_id_alone(course, tmp_path):
@@ -250,8 +245,7 @@ def test_lateness_is_reported_and_follows_the_due_date(course, capsys):
     hand_in(course, "007", solved(course, "007"))
     hand_in(course, "007", b"2030-01-02 12:00:00 UTC", "quiz/timestamp.txt")
     assert due("2030-01-02 10:30:00 UTC") == ("5", "Late by 1:30:00, with no penalty.")
-    with (course / "nbgrader_config.py").open("a", encoding="utf-8") as config:
-        config.write("c.LateSubmissionPlugin.penalty_method = 'zero'\n")
+    add_setting(course, "c.LateSubmissionPlugin.penalty_method = 'zero'")
     mark(course, "why", points="4")
     assert due("2030-01-01 12:00:00 UTC") == ("0", "Late by 1 day, 0:00:00, with a penalty of 9.")
     assert "Late by 1 day" in capsys.readouterr().out

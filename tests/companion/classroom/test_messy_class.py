@@ -7,6 +7,7 @@ import json
 
 import pytest
 from classwork import (
+    add_setting,
     cell,
     code,
     feedback,
@@ -55,8 +56,7 @@ def graded(tmp_path_factory, kernels):
     kernels.update(["loop", "deaf-loop", "hog", "exits", "noisy"])
     roster = [f"{student},=1+1" for student in EXPECTED if student != "stranger"]
     course = quiz_course(tmp_path_factory.mktemp("messy"), roster, seconds=5, megabytes=350)
-    with (course / "nbgrader_config.py").open("a", encoding="utf-8") as config:
-        config.write("c.IgnorePattern.enabled, c.IgnorePattern.pattern = True, 'hush'\n")
+    add_setting(course, "c.IgnorePattern.enabled, c.IgnorePattern.pattern = True, 'hush'")
 
     def submit(student, **answers):
         hand_in(course, student, solved(course, student, **answers))

@@ -3,10 +3,12 @@
 import pytest
 from classwork import (
     QUIZ,
+    add_setting,
     fora,
     hand_in,
     handout,
     load,
+    mark,
     refusal,
     rows_of,
     save_sheet,
@@ -28,16 +30,9 @@ class OnePoint(BasePlugin):
 def grade(course, **typed):
     """Type into the row of 007's written answer, grade, and return that row."""
     if typed:
-        rows = sheet(course)
-        next(row for row in rows if row["task"] == "why").update(typed)
-        save_sheet(course, rows)
+        mark(course, "why", **typed)
     assert fora("grade", course) == 0
     return rows_of(course, "007")["why"]
-
-
-def configure(course, line):
-    with (course / "nbgrader_config.py").open("a", encoding="utf-8") as config:
-        config.write(f"{line}\n")
 
 
 @pytest.fixture
@@ -52,7 +47,7 @@ def test_a_zipped_folder_neither_makes_old_work_late_nor_starts_new_work(course)
     second = QUIZ.replace("ouble", "wice").replace("alve", "alf").replace("A quiz", "Second")
     (course / "assignments/second.md").write_text(second, encoding="utf-8")
     (course / "one_point.py").write_text(PLUGIN, encoding="utf-8")
-    configure(course, "c.AssignLatePenalties.plugin_class = 'one_point.OnePoint'")
+    add_setting(course, "c.AssignLatePenalties.plugin_class = 'one_point.OnePoint'")
     assert fora("assign", course) == 0
     with Gradebook(f"sqlite:///{course / 'gradebook.db'}") as gradebook:
         gradebook.update_or_create_assignment("quiz", duedate="2030-01-05 00:00:00 UTC")
