@@ -1,9 +1,11 @@
 """The `fora` command: read the command line, run the command, and report an error in one line."""
 
 import argparse
+import errno
 import io
 import os
 import signal
+import stat
 import sys
 import sysconfig
 from collections.abc import Sequence
@@ -89,13 +91,12 @@ def _run_command(arguments: argparse.Namespace) -> int:
     try:
         status = arguments.action(arguments)
         sys.stdout.flush()  # so that a closed pipe is noticed here
-    except BrokenPipeError:
-        # The program that read our output, `head` say, has ended. Send the rest nowhere, or Python
-        # complains again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _FAILURE
     except (ValueError, OSError) as error:
-        _report(str(error))
+        if _is_closed_pipe(error):
+            # Send the rest nowhere, or Python complains again as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        else:
+            _report(str(error))
         return _FAILURE
     except MemoryError:
         _report("out of memory: try a smaller input, or close other programs")
@@ -104,6 +105,19 @@ def _run_command(arguments: argparse.Namespace) -> int:
         _report("interrupted")
         return _INTERRUPTED
     return status or _SUCCESS
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """Whether the program that read our output, `head` say, has ended."""
+    if isinstance(error, BrokenPipeError):
+        return True
+    # Windows says "Invalid argument" instead. It says that of a bad path too, but then names it.
+    if not isinstance(error, OSError) or error.errno != errno.EINVAL or error.filename:
+        return False
+    try:
+        return stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)
+    except OSError:
+        return False  # the output is no file at all, as in a notebook
 
 
 def _report(message: str) -> None:

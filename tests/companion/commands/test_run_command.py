@@ -1,3 +1,5 @@
+import contextlib
+import errno
 import json
 import os
 import random
@@ -270,3 +272,18 @@ def test_a_closed_pipe_is_no_error_to_report(book):
     command = [sys.executable, "-m", "fora", "run", "--list"]
     with open(writing, "wb") as pipe:
         assert subprocess.run(command, stdout=pipe, stderr=subprocess.PIPE).stderr == b""
+
+
+@pytest.mark.parametrize(("path", "message"), [(None, ""), ("a?b", "Invalid argument: 'a?b'")])
+def test_a_closed_pipe_is_told_from_a_bad_path_as_windows_reports_them(
+    book, capsys, monkeypatch, path, message
+):
+    def fail(text):
+        raise OSError(errno.EINVAL, "Invalid argument", path)
+
+    reading, writing = os.pipe()
+    with open(reading, "rb"), open(writing, "w", encoding="utf-8") as pipe:
+        monkeypatch.setattr(pipe, "write", fail)
+        with contextlib.redirect_stdout(pipe):
+            assert main(["run", "--list"]) == 1
+    assert capsys.readouterr().err.partition("] ")[2].strip() == message
