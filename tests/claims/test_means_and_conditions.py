@@ -33,6 +33,9 @@ def spelled(latex):
         (r"T \alpha \le \sum_{i=1}^{T} E[Y_i]", [r"\alpha \le E[Y_i]"], ()),
         (r"\sum_{t=1}^{2} p_t = 0", ["p_t = 0, t < 3"], ()),
         (r"\sum_{\tau < t} p_\tau \ge 0", [r"p_\tau \ge 0"], ()),
+        (r"\sum_{\tau < t} p_\tau \le \sum_t p_t", [r"p_\tau \ge 0"], ()),
+        (r"\sum_{(i,j) \ne (k,K)} p_{ij} \le \sum_{i,j} p_{ij}", [r"p_{ij} \ge 0"], ()),
+        (r"\sum_r E[X_t \mid Y_t = r] = \sum_r a", [r"2 a = 2 E[X_t \mid Y_t = r]"], "a"),
     ],
 )
 def test_means_and_sums_are_linear_and_monotone(latex, where, fixed):
@@ -73,6 +76,14 @@ def test_means_and_sums_are_linear_and_monotone(latex, where, fixed):
         (r"E[E[S] \mid S = 1] = 1", [], ()),
         (r"E[1 \mid S = 1] = E[S]", [], ()),
         (r"\sum_{i, X_i > 0} E[X_i] \ge 0", [], ()),
+        (r"\sum_{\tau < t} p_\tau \le \sum_t p_t", [], ()),
+        (r"\sum_{\tau < t} p_\tau \ge \sum_t p_t", [r"p_\tau \ge 0"], ()),
+        (r"\sum_{\tau < t} p_\tau < \sum_t p_t", [r"p_\tau > 0"], ()),
+        (r"\sum_{j < k} p_j \le \sum_{j > k} p_j", [r"p_j \ge 0, k > 1"], ()),
+        (r"\sum_{0 \le j \le K} p_j \le \sum_j p_j", [r"p_j \ge 0"], ()),
+        (r"\sum_{j \ne 0} j p_j \ge 0", [r"p_j \ge 0"], ()),
+        (r"\sum_{j \le 10} 1 \le \sum_j 1", [], ()),
+        (r"\sum_{i, X_i > 0} E[X_i] = E[\sum_{i, X_i > 0} X_i]", [], ()),
     ],
 )
 def test_nothing_more_is_assumed_of_them(latex, where, fixed):

@@ -168,6 +168,8 @@ def linear_claim(rng):
         r"\mathbb{{E}}[\sum_{{t=1}}^{{T}} ({})]",
         r"\sum_{{t=2}}^{{T}} \mathbb{{E}}[{} \mid Y > 0]",
         r"a \sum_t \mathbb{{E}}[{}]",
+        r"\sum_t \mathbb{{E}}[{}]",
+        r"\sum_{{t < T}} \mathbb{{E}}[{}]",
         r"\mathbb{{E}}[Y] \sum_t \mathbb{{E}}[{}]",
     ]
     shape, term = rng.choice(shapes), rng.choice(terms)

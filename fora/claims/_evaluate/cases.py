@@ -9,7 +9,7 @@ import sympy as sp
 from fora.claims import _comparing as comparing
 from fora.claims._evaluate.arithmetic import Truth, plain
 from fora.claims._evaluate.values import NO_ENTRY, Place, Valuation
-from fora.claims._resolve.terms import SIGNS, Operation, Relation, links_of
+from fora.claims._resolve.terms import SIGNS, Relation, links_of
 from fora.claims.latex import Node
 from fora.proofs import NotProved, prove
 
@@ -122,7 +122,7 @@ def near_miss(
 
 def _cases_of(claim: Relation, valuation: Valuation) -> Iterator[Case]:
     """A case for each choice of the letters that have a range."""
-    if any(isinstance(side, Operation) and side.kind == "tuple" for side in claim.sides):
+    if claim.compares_lists:
         raise ValueError(f"${claim.text}$ compares lists: claim each entry by itself")
     for place in valuation.places(claim.letters, {}):
         yield Case(claim, valuation, place)

@@ -57,8 +57,7 @@ class Valuation:
         self, relation: Relation, place: Place, outcome: Values = _NO_OUTCOME
     ) -> list[Truth]:
         """Say of each link of a relation whether it holds."""
-        first = relation.sides[0]
-        if isinstance(first, Operation) and first.kind == "tuple":
+        if relation.compares_lists:
             return [self._compare_tuples(link, place, outcome) for link in relation.links()]
         sides = [self.value(side, place, outcome) for side in relation.sides]
         return self.compare(sides, relation.signs)

@@ -1,13 +1,14 @@
 """Proving resolved relations: by the prover alone, or outcome by outcome and term by term."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from fora.claims._prove import averaging
 from fora.claims._prove.symbols import Kinds, Translation
 from fora.claims._prove.whole import kinds_of_letters
-from fora.claims._resolve.names import SIZE_LETTERS
+from fora.claims._resolve.names import SIZE_LETTERS, WHOLE_LETTERS
 from fora.claims._resolve.printing import printed
 from fora.claims._resolve.terms import (
     FREE,
@@ -68,6 +69,9 @@ class Argument:
         """Return the prover's numbered steps, with each mean an unknown, or raise NotProved."""
         words = words or Translation(self.kinds)
         goals, given = words.relations(*claims), words.relations(*self.hypotheses, *self.events)
+        for term, symbol in words.unknowns.items():
+            if isinstance(term, Operation) and term.kind == "indicator":
+                given += [symbol >= 0, symbol <= 1]
         proof = prove(
             goals,
             given,
@@ -102,10 +106,26 @@ class Argument:
             if isinstance(operator, Mean):
                 return self._on_each_outcome(link, operator, hints)
             if isinstance(operator, Large):
-                return self._term_by_term(link, operator, hints)
+                return self._as_sums(link, operator, hints)
         except NotProved:
             pass  # a hypothesis may speak of the whole mean or sum
         return [self.direct([link], hints)]
+
+    def _as_sums(self, link: Relation, total: Large, hints: Hints) -> list[str]:
+        """Term by term: over the range as it is written, or else over the whole of it."""
+        if len(total.indices) == 1:
+            with suppress(NotProved):
+                return self._term_by_term(link, total, hints)
+        widened = link.with_each_part(lambda x: averaging.over_whole_ranges(x, self._is_part))
+        if widened == link:
+            raise NotProved("no sum is over part of a range")
+        lead = f"Over the whole range, ${printed(link)}$ says that ${printed(widened)}$."
+        return [lead, *self.by_any_route(widened, hints)]
+
+    def _is_part(self, total: Large) -> bool:
+        """Whether its conditions only leave terms out. With 0 <= j, they may bring one in."""
+        names = {index.name for index in total.indices}
+        return names & WHOLE_LETTERS <= kinds_of_letters(total.conditions).positive
 
     def _on_each_outcome(self, link: Relation, mean: Mean, hints: Hints) -> list[str]:
         inner = averaging.on_each_outcome(link, mean)

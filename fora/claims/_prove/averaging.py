@@ -2,7 +2,8 @@
 
 If both sides are linear in means, with coefficients that are not random, then they are the means
 of the same sides with the means taken off. So a relation that holds on every outcome holds of
-them. A sum of n terms is n times their mean, and is treated alike.
+them. A sum of n terms is n times their mean, and is treated alike. A sum over part of a range is
+a sum over all of it, with a factor of 0 or 1 on each term.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,6 +14,7 @@ from fora.claims._resolve.terms import (
     FREE,
     Large,
     Letter,
+    Lookup,
     Mean,
     Number,
     Operation,
@@ -23,10 +25,11 @@ from fora.claims._resolve.terms import (
 
 # Takes a term that is not arithmetic, and returns it with the operator taken off, or else None.
 TakeOff = Callable[[Term], Term | None]
+_SLOTS = {"t", r"\tau"}  # two letters for one range
 
 
 def first_operator(link: Relation) -> Mean | Large | None:
-    """Return a mean, or a sum over one index, that may be worth taking off."""
+    """Return a mean, or a sum, that may be worth taking off."""
     if link.signs == (r"\ne",):
         return None
     return next((found for side in link.sides for found in _operators(side)), None)
@@ -38,8 +41,8 @@ def _operators(term: Term) -> Iterator[Mean | Large]:
             pass
         case Mean() if not term.is_random:
             yield term
-        case Large(r"\sum", indices) if len(indices) == 1 or not term.conditions:
-            yield replace(term, indices=indices[:1])
+        case Large(r"\sum", indices):
+            yield term if term.conditions else replace(term, indices=indices[:1])
         case Operation("add" | "subtract" | "negate" | "multiply", operands):
             for operand in operands:
                 yield from _operators(operand)
@@ -79,6 +82,19 @@ def without_terms(link: Relation, total: Large) -> Relation:
     return _with_each_sum(link, total, lambda term, own: Number(Fraction(0)))
 
 
+def over_whole_ranges(term: Term, is_part: Callable[[Large], bool]) -> Term:
+    """Move the conditions of each sum that `is_part` of its range into a factor of its terms."""
+    term = term.with_each_part(lambda part: over_whole_ranges(part, is_part))
+    if not (isinstance(term, Large) and term.operator == r"\sum" and term.conditions):
+        return term
+    # Under j <= 10, the whole numbers could be meant. With x_j, only its entries can be.
+    indexed = {x for part in term.term.walk() if isinstance(part, Lookup) for x in part.letters}
+    if not (indexed.issuperset(term.indices) and is_part(term)):
+        return term
+    factor = Operation("indicator", term.conditions)
+    return replace(term, term=Operation("multiply", (factor, term.term)), conditions=())
+
+
 def _with_each_sum(
     link: Relation, total: Large, rewrite: Callable[[Large, Letter], Term]
 ) -> Relation:
@@ -113,8 +129,10 @@ def _index_like(term: Large, total: Large) -> Letter | None:
     for index in term.indices:
         # With the index written as no operator would write it, the conditions can be compared.
         marker = Letter(index.name, FREE - 1, random=True)
-        is_same_letter = index.name == total.indices[0].name
-        if is_same_letter and range_at(term, marker) == range_at(total, marker):
+        names = {index.name, total.indices[0].name}
+        if (len(names) == 1 or names == _SLOTS) and range_at(term, marker) == range_at(
+            total, marker
+        ):
             return index
     return None
 

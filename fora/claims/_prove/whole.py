@@ -27,7 +27,7 @@ class _Bound:
 
 def kinds_of_letters(conditions: Sequence[Relation]) -> Kinds:
     """Apply the convention to each letter whose stated range allows it."""
-    relations = Translation(Kinds()).relations(*conditions)
+    relations = Translation(Kinds()).relations(*(x for x in conditions if not x.compares_lists))
     relations = [x for x in relations if not x.has(sp.Sum, sp.Limit, sp.Derivative)]
     letters = {x for each in relations for x in each.free_symbols if x.name in WHOLE_LETTERS}
     if not letters:

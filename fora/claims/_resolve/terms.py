@@ -121,6 +121,11 @@ class Relation(Term):
     text: str = field(default="", compare=False, repr=False)
     named: dict[str, Term] = field(default_factory=dict, compare=False, repr=False)
 
+    @property
+    def compares_lists(self) -> bool:
+        """Whether its sides are lists, as in (i, j) = (k, K)."""
+        return any(isinstance(side, Operation) and side.kind == "tuple" for side in self.sides)
+
     def links(self) -> list["Relation"]:
         """Return each neighbouring pair, as a relation of its own."""
         return [Relation(self.sides[k : k + 2], (sign,)) for k, sign in enumerate(self.signs)]
@@ -130,8 +135,10 @@ class Relation(Term):
         return self.with_each_part(lambda side: substituted(side, letter, value))
 
     def has_index(self, letter: Letter) -> bool:
-        """Say whether the letter is an index or an argument of some name in the relation."""
-        return any(isinstance(part, Lookup) and letter in part.letters for part in self.walk())
+        """Say whether the letter picks out an entry, as in p_t, f(t) and E[X | Y = t]."""
+        names = [part for part in self.walk() if isinstance(part, Lookup)]
+        events = [x for part in self.walk() if isinstance(part, Mean) for x in part.conditions]
+        return any(letter in part.letters for part in [*names, *events])
 
 
 @dataclass(frozen=True)
