@@ -60,8 +60,13 @@ def _bounds(relation: sp.Rel) -> Iterator[_Bound]:
             is_lower = (slope > 0) == (relation.rel_op in (">", ">="))
             sides = (True, False) if relation.rel_op == "==" else (bool(is_lower),)
             yield from (_Bound(symbol, value, side, is_strict) for side in sides)
-        elif gap.free_symbols == {symbol} and relation.subs(symbol, 0).doit() is sp.true:
+        elif gap.free_symbols == {symbol} and _holds_at_zero(gap, relation.rel_op):
             yield from_zero  # as in k^2 <= 4
+
+
+def _holds_at_zero(gap: sp.Expr, sign: str) -> bool:
+    value = gap.subs(dict.fromkeys(gap.free_symbols, 0))
+    return bool(value.is_real) and sp.Rel(value, 0, sign) is sp.true  # 1/K has no value there
 
 
 def _has_a_real_range(
