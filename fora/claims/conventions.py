@@ -1,13 +1,30 @@
-"""What a proof assumes of a letter without being told, for the chain of checks to account for."""
+"""How a check reads a letter without being told, so that the chain of checks reads it alike."""
 
-from collections.abc import Sequence
+from functools import cache
 
-from fora.claims._resolve.names import WHOLE_LETTERS
+from fora.claims._resolve.indices import indices_under
+from fora.claims._resolve.names import WHOLE_LETTERS, Names, letters_in
+from fora.claims.latex import Node
 
-__all__ = ["WHOLE_LETTERS", "positive_whole_letters"]
+__all__ = ["WHOLE_LETTERS", "letters_bound_by", "positive_whole_letters"]
 
 
-def positive_whole_letters(conditions: Sequence[str]) -> set[str]:
+@cache
+def letters_bound_by(node: Node) -> frozenset[str]:
+    """Return the letters that run under a `node`, if it is a large operator or a limit."""
+    if node.kind == "limit":
+        return frozenset(letters_in([node.parts[0]]))
+    if node.kind != "over":
+        return frozenset()
+    _, below, _, term = node.parts
+    try:
+        return frozenset(indices_under(below, term, Names(())).running)
+    except ValueError:  # only an instance can say, as when it gives K a range
+        return frozenset(letters_in([below]))
+
+
+@cache
+def positive_whole_letters(conditions: tuple[str, ...]) -> frozenset[str]:
     """Find which letters a proof under some conditions takes to be positive whole numbers.
 
     Parameters
@@ -17,7 +34,7 @@ def positive_whole_letters(conditions: Sequence[str]) -> set[str]:
 
     Returns
     -------
-    set of str
+    frozenset of str
         Those of the conditions' letters that keep the convention. The k of ``k >= 0`` does not.
 
     Raises
@@ -28,4 +45,4 @@ def positive_whole_letters(conditions: Sequence[str]) -> set[str]:
     # Imported here, so that a chapter that never asks does not wait for sympy.
     from fora.claims._formulas import Formula
 
-    return set(Formula.read(conditions, conditions, ()).assumptions()["positive"])
+    return frozenset(Formula.read(conditions, conditions, ()).assumptions()["positive"])

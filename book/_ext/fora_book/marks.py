@@ -1,18 +1,26 @@
 """The wording of a step's mark: what it holds, and which other steps it uses."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Collection, Iterable, Sequence
 
 from docutils import nodes
 
 from fora.companion.chapters.evidence import anchor
-from fora.companion.chapters.linking import DEFINITION, FROM_MODEL, HYPOTHESIS, SUPPOSITION
 from fora.companion.chapters.outline import is_theorem_title
-from fora.companion.chapters.steps import Step, Support
+from fora.companion.chapters.steps import (
+    DEFINITION,
+    FROM_MODEL,
+    HYPOTHESIS,
+    SUPPOSITION,
+    Step,
+    Support,
+)
 
 # The kinds of box in a mark that are not checks.
 IN_WORDS, NOTE = "in words", "a note"
 # What stands for a check that belongs to no numbered step.
 _UNNAMED = "an earlier check"
+_ONE_STEP = re.compile(r"Step (\d+)")
 
 
 def summary(boxes: Sequence[nodes.Element]) -> str:
@@ -88,9 +96,20 @@ def sources(step: Step, chapter: str) -> str:
     sentences = []
     if parts or applied:
         sentences.append(f"It uses {'; '.join([*parts, *applied])}.")
+    if unchecked := unchecked_hypotheses(step):
+        sentences.append(unchecked)
     if closed := step.listed("closes"):
         sentences.append(f"It ends the supposition {_listed([str(fact) for fact in closed])}.")
     return " ".join(sentences)
+
+
+def unchecked_hypotheses(step: Step) -> str:
+    """Say which hypotheses of the theorems that a `step` applies are left to its words."""
+    return " ".join(
+        f"Of what {title} assumes, it leaves {_listed([str(fact) for fact in facts])} to the text."
+        for title, facts in step.unchecked.items()
+        if facts
+    )
 
 
 def near_misses(step: Step) -> str:
@@ -122,13 +141,14 @@ def _origin(support: Support, chapter: str) -> str:
     return wordings.get(support.origin, f"from {support.origin}")
 
 
-def _with_steps_joined(names: Iterable[str]) -> list[str]:
+def _with_steps_joined(names: Collection[str]) -> list[str]:
     """Put "Steps 1 and 3" for "Step 1" and "Step 3", and the other names after it."""
-    steps = sorted(name for name in names if name.startswith("Step "))
-    others = sorted(name for name in names if name not in steps)
-    if len(steps) > 1:
-        steps = [f"Steps {_listed([name.removeprefix('Step ') for name in steps])}"]
-    return steps + others
+    numbers = sorted(int(found[1]) for name in names if (found := _ONE_STEP.fullmatch(name)))
+    others = sorted(name for name in names if not _ONE_STEP.fullmatch(name))
+    if not numbers:
+        return others
+    noun = "Step" if len(numbers) == 1 else "Steps"
+    return [f"{noun} {_listed(list(map(str, numbers)))}", *others]
 
 
 def _listed(words: Sequence[str]) -> str:

@@ -11,7 +11,7 @@ from fora.companion.chapters.chains import Chain, Hypothesis
 from fora.companion.chapters.runner import Run
 from fora.companion.chapters.sources import Book
 from fora.companion.chapters.steps import Basis, Step
-from fora_book.marks import link_to
+from fora_book.marks import link_to, unchecked_hypotheses
 from fora_book.printing import TAG
 
 _KINDS = ("symbolic", "exact", "optimum", "simulated")
@@ -22,6 +22,7 @@ _PLACES = {
     "proof": "Within a sentence of a proof",
     "summary": "Within a sentence of a summary",
     "solution": "Within a sentence of a solution",
+    "prose": "In what an exercise asks to be shown",
     "caption": "In the caption of a check",
 }
 _PACKAGES = ("fora-iu", "numpy", "scipy", "sympy", "matplotlib", "papermill", "jupyter-book")
@@ -169,6 +170,8 @@ def _link_row(run: Run, step: Step) -> list[str]:
     # What no machine checks must be in plain sight.
     if step.basis is Basis.WORDS and (claimed := step.facts("claims")):
         text += f" It gives {', '.join(map(str, claimed))}."
+    if unchecked := unchecked_hypotheses(step):
+        text += f" {unchecked}"
     if closed := step.listed("closes"):
         text += f" It ends the supposition {', '.join(map(str, closed))}."
     return [text, link_to(step, run.chapter.name, step.basis.value)]

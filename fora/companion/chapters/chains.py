@@ -4,10 +4,18 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fora.companion.chapters.facts import Fact, facts_in, is_among, same_definition
+from fora.companion.chapters.facts import (
+    Fact,
+    facts_in,
+    is_among,
+    readable_facts_in,
+    same_definition,
+)
 from fora.companion.chapters.linking import Linker
-from fora.companion.chapters.outline import MODEL, Box, Outline
+from fora.companion.chapters.outline import MODEL, Outline
+from fora.companion.chapters.passages import Box
 from fora.companion.chapters.scopes import Library
+from fora.companion.chapters.sentences import other_logic_in
 from fora.companion.chapters.steps import Basis, Record, Step, of_kind, with_all_earlier
 
 
@@ -124,7 +132,7 @@ def close_chains(
             elif box.kind == "theorem":
                 chains.append(_Theorem(box, library, linker, steps, records).chain())
             else:
-                _require_consistent_setting(box, library, steps)
+                _require_consistent_setting(box, library, linker, steps)
         except ValueError as error:
             raise ValueError(f"line {box.first}: {error}") from None
     for note in of_kind(records, "spare"):
@@ -145,6 +153,7 @@ class _Theorem:
         records: Sequence[Record],
     ) -> None:
         self._box = box
+        self._library = library
         self._linker = linker
         self._steps = steps
         self._own = [step for step in steps if step.label == box.title]
@@ -166,11 +175,12 @@ class _Theorem:
         stated = [fact for fact in printed if fact not in self._definitions]
         assumed = library.hypotheses(box)
         self._hypotheses = [fact for fact in stated if fact in assumed]
-        self._conclusions = [f for f in stated if f not in assumed or f in box.displayed]
+        self._conclusions = [f for f in stated if f not in assumed or f in box.asserted]
 
     def chain(self) -> Chain:
         """Return the theorem's chain, or raise a ValueError that names its first gap."""
         title = self._box.title
+        self._require_plain_logic()
         self._require_closed_suppositions()
         if not self._conclusions:
             raise ValueError(f"{title} prints no conclusion that a check in LaTeX reaches")
@@ -184,6 +194,16 @@ class _Theorem:
         uses = [setting.title for setting in self._settings]
         uses += [statement for step in links for statement in step.statements]
         return Chain(title, links, hypotheses, self._definitions, list(dict.fromkeys(uses)))
+
+    def _require_plain_logic(self) -> None:
+        """A chain shows that all the hypotheses together give all the conclusions, and no more."""
+        for formula in self._box.formulas:
+            word = other_logic_in(formula.words)
+            if word and readable_facts_in(formula.latex):
+                raise ValueError(
+                    f'{self._box.title} has "{word}" before ${formula.latex}$, which a chain '
+                    "cannot follow: state each case or direction as a theorem of its own"
+                )
 
     def _require_closed_suppositions(self) -> None:
         for position, step in enumerate(self._own):
@@ -202,7 +222,12 @@ class _Theorem:
         title = self._box.title
         end = self._linker.reaching(conclusion, self._box)
         if end is None:
-            raise ValueError(f"{title} states {conclusion}, which its chain does not reach")
+            tried = [step for step in self._own if is_among(conclusion, step.concluded)]
+            why = ": it needs a proof that supposes nothing more" if tried else ""
+            raise ValueError(f"{title} states {conclusion}, which its chain does not reach{why}")
+        printed_by_then = self._library.hypotheses_of(conclusion, self._box) + self._definitions
+        if late := [fact for fact in end.hypotheses if fact not in printed_by_then]:
+            raise ValueError(f"{title} states {conclusion} before the condition {late[0]}")
         # Words can say anything, so what rests on them must also stand a trial.
         if any(step.basis is Basis.WORDS for step in with_all_earlier([end])):
             trials = [step for step in self._own if step.basis is Basis.INSTANCES]
@@ -244,8 +269,8 @@ def _require_boxes(page: Outline, library: Library, steps: Sequence[Step]) -> No
     for label in dict.fromkeys(step.label for step in steps):
         if label not in library.boxes and (line := page.line_stating(label)):
             raise ValueError(
-                f"line {line}: {label} needs an admonition of the class `theorem`, or its chain "
-                "cannot be followed"
+                f"line {line}: {label} needs an admonition of the class `theorem`, with just that "
+                "title, or its chain cannot be followed"
             )
 
 
@@ -257,17 +282,26 @@ def _require_tested_model(model: Box, steps: Sequence[Step]) -> None:
             raise ValueError(f"the model declares {fact}, which no check evaluates")
 
 
-def _require_consistent_setting(box: Box, library: Library, steps: Sequence[Step]) -> None:
-    """Require that the equations of an example or an algorithm cannot contradict the model.
+def _require_consistent_setting(
+    box: Box, library: Library, linker: Linker, steps: Sequence[Step]
+) -> None:
+    """Require that an example or an algorithm asserts nothing that no check has shown.
 
-    A theorem that names the box may assume them. So each must define a new name, or be concluded
-    by a check, or be a condition that some instance has met.
+    A theorem that names the box may assume its relations. So one that follows "so" or "then" must
+    be settled. Any other equation must be the one definition of a new name, or be concluded by a
+    check, or be a condition that some instance has met.
     """
+    for fact in box.asserted:
+        if not linker.is_shown(fact):
+            raise ValueError(f"{box.title} concludes {fact}, which no check settles")
     tried = [step for step in steps if step.basis is Basis.INSTANCES]
     met = [fact for step in tried for fact in step.facts("given")]
     concluded = [fact for step in steps if not step.supposed for fact in step.concluded]
+    defined = set(library.model_names)
     for fact in box.facts:
-        is_new_name = fact.defines and fact.defines not in library.model_names
+        is_new_name = fact.defines is not None and fact.defines not in defined
+        if fact.defines:
+            defined.add(fact.defines)
         if fact.sign == "=" and not is_new_name and not is_among(fact, concluded + met):
             raise ValueError(f"{box.title} states {fact}, which no check concludes")
 

@@ -4,12 +4,12 @@ Nothing here does algebra. A fact gives another only by its form: a < b gives a 
 about every slot t gives the same fact about slot 1. Anything deeper needs a check of its own.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import combinations
 
-from fora.claims.conventions import WHOLE_LETTERS
+from fora.claims.conventions import WHOLE_LETTERS, letters_bound_by
 from fora.claims.latex import Node, read
 
 # A name, with the number of its indices or arguments: p and p_{itj} are different names.
@@ -21,7 +21,8 @@ Substitution = Mapping[str, Node]
 _RUNNING_LETTERS = frozenset(["i", "j", "k", "s", "t", "u", r"\tau"])
 _NAMED = ("name", "call")
 _TURNED_ROUND = {">": "<", r"\ge": r"\le"}
-_OPPOSITE = {"<": r"\le", r"\le": "<", "=": r"\ne", r"\ne": "="}
+# What each relation allows of its left side less its right.
+_SIGNS_OF_THE_GAP = {"<": {-1}, r"\le": {-1, 0}, "=": {0}, r"\ne": {-1, 1}}
 # From a sign, the signs that follow from it: with the sides as they stand, and with them swapped.
 _WEAKER = {"=": {"=", r"\le"}, "<": {"<", r"\le", r"\ne"}, r"\le": {r"\le"}, r"\ne": {r"\ne"}}
 _WEAKER_SWAPPED = {"=": {"=", r"\le"}, "<": {r"\ne"}, r"\le": set(), r"\ne": {r"\ne"}}
@@ -66,15 +67,24 @@ class Fact:
 
     @property
     def free_letters(self) -> set[str]:
-        """Its names without indices, but for those that a sum or a limit runs through."""
-        return _letters(self.left, self.right) - _bound_letters(self.left, self.right)
+        """Its names without indices, but for those that only a sum or a limit runs through."""
+        return _free_letters(self.left) | _free_letters(self.right)
+
+    @property
+    def bound_letters(self) -> set[str]:
+        """The letters that a sum, a product, an extreme or a limit runs through."""
+        return {letter for node in self._nodes() for letter in letters_bound_by(node)}
+
+    @property
+    def indices(self) -> set[str]:
+        """The letters in its subscripts."""
+        indexed = (node for node in self._nodes() if node.kind == "name")
+        return _letters(*(index for node in indexed for index in node.children()))
 
     @property
     def running_letters(self) -> set[str]:
         """The indices for all values of which it is stated."""
-        indexed = (node for node in self._nodes() if node.kind == "name")
-        indices = _letters(*(index for node in indexed for index in node.children()))
-        return indices & self.free_letters & _RUNNING_LETTERS
+        return (self.indices & _RUNNING_LETTERS) - self.bound_letters
 
     @property
     def counted_letters(self) -> set[str]:
@@ -86,13 +96,26 @@ class Fact:
         """Whether it holds a mean or a chance."""
         return any(node.kind in ("mean", "chance") for node in self._nodes())
 
-    def is_opposite_of(self, other: "Fact") -> bool:
-        """Return whether exactly one of this fact and the `other` holds, whatever the values."""
-        if other.sign != _OPPOSITE[self.sign]:
-            return False
-        if (other.left, other.right) == (self.right, self.left):
-            return True
-        return self.sign in ("=", r"\ne") and (other.left, other.right) == (self.left, self.right)
+    @property
+    def is_range(self) -> bool:
+        """Whether it is an inequality between plain letters and numbers."""
+        has_indices = any(indices for _, indices in self.names)
+        return self.sign in ("<", r"\le") and not has_indices and not self.is_about_chance
+
+    @property
+    def gives_a_value(self) -> bool:
+        """Whether it is like x = 1/6, which picks one case and does not say what x means."""
+        return self.sign == "=" and bool(self.left.letter) and not names_in(self.right)
+
+    def is_one_of_all_cases(self, cases: Iterable["Fact"]) -> bool:
+        """Return whether those `cases` that compare its two sides leave no possibility out."""
+        covered: set[int] = set()
+        for case in cases:
+            if (case.left, case.right) == (self.left, self.right):
+                covered |= _SIGNS_OF_THE_GAP[case.sign]
+            elif (case.right, case.left) == (self.left, self.right):
+                covered |= {-sign for sign in _SIGNS_OF_THE_GAP[case.sign]}
+        return covered == {-1, 0, 1}
 
     def gives(self, wanted: "Fact", letters: Collection[str] = ()) -> Substitution | None:
         """Find how this fact gives another.
@@ -119,18 +142,9 @@ class Fact:
             if _fits(self.left, left, letters, found) and _fits(self.right, right, letters, found):
                 changes = {letter: node for letter, node in found.items() if node.letter != letter}
                 # A sum over t would capture a t that is put inside it.
-                is_captured = _letters(*changes.values()) & _bound_letters(self.left, self.right)
-                if not is_captured:
+                if not _letters(*changes.values()) & self.bound_letters:
                     return changes
         return None
-
-    def keeps_its_letters_whole(self, changes: Substitution) -> bool:
-        """Return whether the `changes` put a positive whole number for each one that it counts.
-
-        A proof may have used that j is at least 1. So K may stand for that j, but T - 3 may not.
-        """
-        counted = changes.keys() & self.counted_letters & WHOLE_LETTERS
-        return all(_is_positive_whole(changes[letter]) for letter in counted)
 
     def replaced(self, changes: Substitution) -> "Fact":
         """Return this fact with the letters in `changes` replaced."""
@@ -171,6 +185,14 @@ def consequences_of(latex: str) -> Iterator[Fact]:
                 yield _fact(sides[first], sign, sides[last])
 
 
+def keeps_letters_whole(changes: Substitution) -> bool:
+    """Return whether the `changes` put a positive whole number for each letter that is one.
+
+    A proof may have used that j is at least 1. So K may stand for that j, but T - 3 may not.
+    """
+    return all(_is_positive_whole(changes[letter]) for letter in changes.keys() & WHOLE_LETTERS)
+
+
 def is_among(wanted: Fact, facts: Iterable[Fact]) -> bool:
     """Return whether one of the `facts` gives the `wanted` one, with no letter replaced."""
     return any(fact.gives(wanted) is not None for fact in facts)
@@ -186,6 +208,38 @@ def same_definition(first: Fact, second: Fact) -> bool:
 def names_in(formula: Node) -> set[Name]:
     """Return every name that a `formula` mentions."""
     return {_name_of(node) for node in formula.walk() if node.kind in _NAMED}
+
+
+def names_behind(
+    names: Iterable[Name],
+    meanings: Mapping[Name, Fact],
+    inside: Callable[[Node], set[Name]] = names_in,
+) -> set[Name]:
+    """Follow some names through their definitions.
+
+    Parameters
+    ----------
+    names
+        Where to start.
+    meanings
+        The definitions.
+    inside
+        Which names of a definition to follow.
+
+    Returns
+    -------
+    set
+        The names, those in their definitions, those in the definitions of these, and so on.
+    """
+    found: set[Name] = set()
+    waiting = list(names)
+    while waiting:
+        name = waiting.pop()
+        if name not in found and name in meanings:
+            own = {(letter, 0) for letter in meanings[name].own_letters}
+            waiting += inside(meanings[name].right) - own
+        found.add(name)
+    return found
 
 
 def names_outside_means(formula: Node) -> set[Name]:
@@ -259,17 +313,11 @@ def _is_positive_whole(node: Node) -> bool:
     return node.letter in WHOLE_LETTERS
 
 
-def _bound_letters(*formulas: Node) -> set[str]:
-    """Return the letters that a sum, a product, an extreme or a limit may run through."""
-    bound: set[str] = set()
-    for node in (node for formula in formulas for node in formula.walk()):
-        if node.kind == "limit":
-            bound |= _letters(node.children()[0])
-        elif node.kind == "over":
-            # Under the sign, a limit such as the t of "tau < t" is taken as bound too. That is
-            # safe: it only keeps the letter from being replaced.
-            bound |= _letters(node.children()[0]) & _RUNNING_LETTERS
-    return bound
+def _free_letters(node: Node) -> set[str]:
+    if node.letter:
+        return {node.letter}
+    inside = {letter for child in node.children() for letter in _free_letters(child)}
+    return inside - letters_bound_by(node)
 
 
 def _fits(pattern: object, part: object, letters: Collection[str], found: dict[str, Node]) -> bool:
@@ -287,5 +335,6 @@ def _fits(pattern: object, part: object, letters: Collection[str], found: dict[s
 def _replaced(node: Node, changes: Substitution) -> Node:
     if node.letter and node.letter in changes:
         return changes[node.letter]
+    changes = {letter: changes[letter] for letter in changes.keys() - letters_bound_by(node)}
     parts = [_replaced(part, changes) if isinstance(part, Node) else part for part in node.parts]
     return replace(node, parts=tuple(parts))

@@ -7,32 +7,34 @@ may define a new name, or be an induction hypothesis or a case that the text pri
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NoReturn, TypeVar
 
 from fora.companion.chapters.facts import (
     Fact,
-    Name,
     Substitution,
     is_among,
+    keeps_letters_whole,
+    names_in,
     readable_facts_in,
-    same_definition,
 )
-from fora.companion.chapters.meanings import Meanings, define, names_behind, require_sound_meanings
-from fora.companion.chapters.outline import Box
-from fora.companion.chapters.scopes import SIZES, Library, Scope, is_printed
-from fora.companion.chapters.steps import Basis, Step, Support, with_all_earlier
+from fora.companion.chapters.letters import replaceable, require_sound_letters, taken_as_whole
+from fora.companion.chapters.meanings import Meanings, define, require_sound_meanings
+from fora.companion.chapters.passages import Box
+from fora.companion.chapters.scopes import Library, Scope
+from fora.companion.chapters.settling import can_settle
+from fora.companion.chapters.steps import (
+    DEFINITION,
+    FROM_MODEL,
+    HYPOTHESIS,
+    SUPPOSITION,
+    Basis,
+    Step,
+    Support,
+    with_all_earlier,
+)
 
-# The origins that are neither a step nor a statement.
-FROM_MODEL = "the model"
-HYPOTHESIS = "a hypothesis"
-DEFINITION = "a definition"
-SUPPOSITION = "supposed here"
-
-# The fairness is a plain letter, but it is worked out and not chosen.
-_FAIRNESS = (r"\alpha", 0)
-# A letter with a prime or a star, such as the load R' of a forecast, is worked out likewise.
-_OF_ANOTHER_INSTANCE = "'", "^{*}"
 _STRENGTH = {basis: rank for rank, basis in enumerate(Basis)}
 _Item = TypeVar("_Item")
 
@@ -51,10 +53,13 @@ class Linker:
         self._done: list[Step] = []
         # For each statement, the definitions that its steps have made so far.
         self._definitions: dict[str, Meanings] = defaultdict(dict)
+        # For the step in hand, why a fact could not be had from a source that has it.
+        self._near_sources: dict[Fact, str] = {}
 
     def link(self, step: Step) -> None:
         """Fill in what a `step` rests on, or raise a ValueError that names what it lacks."""
         scope = self._library.scope(step)
+        self._near_sources = {}
         for fact in step.facts("definitions"):
             self._take(step, self._support_definition(fact, step, scope))
         # A sympy relation carries its symbols' signs, which the record lists under "assumes".
@@ -71,6 +76,12 @@ class Linker:
         for definition in step.definitions.values():
             define(meanings, definition, step)
         require_sound_meanings(step, scope, self._done, meanings, self._library)
+        if step.basis is Basis.PROOF:
+            conditions = step.facts("given", "facts")
+            step.whole |= taken_as_whole(
+                step.facts("claims"), conditions, step.facts("definitions")
+            )
+        require_sound_letters(step, scope)
         self._done.append(step)
 
     def reaching(self, fact: Fact, statement: Box) -> Step | None:
@@ -87,6 +98,11 @@ class Linker:
         steps.sort(key=lambda step: (_STRENGTH[step.basis], -len(with_all_earlier([step]))))
         return steps[0] if steps else None
 
+    def is_shown(self, fact: Fact) -> bool:
+        """Return whether some step so far settles a `fact`, and supposes nothing."""
+        steps = [step for step in self._done if is_among(fact, step.concluded)]
+        return any(not step.supposed and self._can_settle(step, fact) for step in steps)
+
     def definitions_of(self, statement: Box) -> list[Fact]:
         """Return the definitions that the steps of a `statement` have made."""
         return list(self._definitions[statement.title].values())
@@ -97,6 +113,8 @@ class Linker:
         _extend(step.statements, support.statements)
         _extend(step.hypotheses, support.hypotheses)
         _extend(step.supposed, support.supposed)
+        _extend(step.granted, support.granted)
+        step.whole |= support.whole
         for definition in support.definitions:
             define(step.definitions, definition, step)
 
@@ -124,21 +142,35 @@ class Linker:
     def _printed_supports(self, fact: Fact, step: Step, scope: Scope) -> Iterator[Support]:
         for axiom in self._library.model:
             if axiom.gives(fact, axiom.running_letters) is not None:
-                yield Support(fact, FROM_MODEL)
+                yield Support(fact, FROM_MODEL, granted=(fact,))
         # A hypothesis is about the request in hand, so its indices cannot be changed.
         for hypothesis in scope.hypotheses:
-            if hypothesis.gives(fact) is not None:
-                meaning = self._as_definition(hypothesis)
-                yield Support(fact, HYPOTHESIS, hypotheses=(hypothesis,), definitions=meaning)
+            if scope.statement and hypothesis.gives(fact) is not None:
+                yield Support(
+                    fact,
+                    HYPOTHESIS,
+                    hypotheses=(hypothesis,),
+                    definitions=self._as_definition(hypothesis),
+                    beside=tuple(scope.statement.beside(hypothesis)),
+                )
         for setting in scope.settings:
-            for printed in setting.consequences:
-                meaning = self._as_definition(printed)
-                if printed.gives(fact, _general_in(setting, printed, meaning)) is not None:
-                    titles = (setting.title,)
-                    yield Support(fact, setting.title, statements=titles, definitions=meaning)
+            yield from self._setting_supports(fact, setting)
         for definition in (*step.definitions.values(), *self._definitions[step.label].values()):
             if definition.gives(fact, definition.own_letters) is not None:
                 yield Support(fact, DEFINITION, definitions=(definition,))
+
+    def _setting_supports(self, fact: Fact, setting: Box) -> Iterator[Support]:
+        """Yield the supports from what an example, an algorithm or a definition prints."""
+        # What it concludes must come from a check, unless an earlier chapter has seen to that.
+        for printed in setting.given if self._library.is_here(setting) else setting.consequences:
+            meaning = self._as_definition(printed)
+            if printed.gives(fact, _general_in(setting, printed, meaning)) is None:
+                continue
+            support = Support(fact, setting.title, statements=(setting.title,))
+            if meaning:
+                yield replace(support, definitions=meaning)
+            else:
+                yield replace(support, granted=(fact,), beside=tuple(setting.beside(printed)))
 
     def _step_supports(
         self, fact: Fact, step: Step, scope: Scope, pending: tuple[Fact, ...]
@@ -147,8 +179,10 @@ class Linker:
         visible = [earlier for earlier in reversed(self._done) if self._sees(step, earlier, scope)]
         for earlier in sorted(visible, key=lambda earlier: _STRENGTH[earlier.basis]):
             for concluded in earlier.concluded:
-                changes = concluded.gives(fact, _general_letters(concluded, earlier))
-                if changes is None or not concluded.keeps_its_letters_whole(changes):
+                changes = concluded.gives(
+                    fact, replaceable(concluded, earlier.definitions.values())
+                )
+                if changes is None or not keeps_letters_whole(changes):
                     continue
                 if not self._can_settle(earlier, concluded):
                     continue
@@ -166,9 +200,17 @@ class Linker:
         pending: tuple[Fact, ...],
     ) -> Support | None:
         """Take a fact from an earlier step, if the conditions under which it holds are met."""
-        meanings = tuple(earlier.definitions.values())
-        support = Support(fact, earlier.name, steps=(earlier,), definitions=meanings)
-        for original in earlier.hypotheses + earlier.supposed:
+        # What the model or an example says of one index, it need not say of another.
+        moved = [granted for granted in earlier.granted if granted.replaced(changes) != granted]
+        support = Support(
+            fact,
+            earlier.name,
+            steps=(earlier,),
+            definitions=tuple(earlier.definitions.values()),
+            granted=tuple(granted for granted in earlier.granted if granted not in moved),
+            whole=_whole_after(changes, earlier.whole),
+        )
+        for original in earlier.hypotheses + earlier.supposed + moved:
             condition = original.replaced(changes)
             met = self._met(condition, step, scope, pending)
             # Within one proof, what was supposed stays supposed until a step closes it. But the
@@ -176,6 +218,7 @@ class Linker:
             if met is None and earlier.label == step.label and scope.statement and not changes:
                 met = Support(condition, SUPPOSITION, supposed=(condition,))
             if met is None:
+                self._note_unmet(fact, f"the cell at line {earlier.record.line}", condition)
                 return None
             support = support.resting_on(met)
         return support
@@ -183,24 +226,41 @@ class Linker:
     def _theorem_supports(
         self, fact: Fact, step: Step, scope: Scope, pending: tuple[Fact, ...]
     ) -> Iterator[Support]:
-        """Yield the supports from what the cited theorems display, where their hypotheses hold."""
+        """Yield the supports from what the cited theorems conclude, where their hypotheses hold."""
         for theorem in scope.theorems:
-            if not all(box in scope.settings for box in self._library.settings(theorem)):
-                continue
-            for shown in theorem.displayed:
-                changes = shown.gives(fact, shown.running_letters)
-                if changes is None or not shown.keeps_its_letters_whole(changes):
+            meanings = self._library.definitions_behind(theorem)
+            for shown in theorem.asserted:
+                changes = shown.gives(fact, replaceable(shown, meanings))
+                if changes is None or not keeps_letters_whole(changes):
                     continue
-                if not self._is_settled(theorem):
+                if self._unproved(theorem) or not self._is_in_setting(theorem, fact, scope):
                     continue
-                meanings = tuple(self._library.definitions_behind(theorem))
-                support = Support(fact, theorem.title, (), (theorem.title,), definitions=meanings)
-                conditions = [h.replaced(changes) for h in self._library.hypotheses(theorem)]
-                met = [self._met(condition, step, scope, pending) for condition in conditions]
-                if all(met):
-                    for other in filter(None, met):
-                        support = support.resting_on(other)
+                hypotheses = self._library.hypotheses_of(shown, theorem)
+                support = Support(
+                    fact,
+                    theorem.title,
+                    statements=(theorem.title,),
+                    definitions=tuple(meanings),
+                    whole=_whole_after(changes, taken_as_whole([shown], hypotheses, meanings)),
+                )
+                for condition in (h.replaced(changes) for h in hypotheses if h not in meanings):
+                    met = self._met(condition, step, scope, pending)
+                    if met is None:
+                        self._note_unmet(fact, theorem.title, condition)
+                        break
+                    support = support.resting_on(met)
+                else:
                     yield support
+
+    def _is_in_setting(self, theorem: Box, fact: Fact, scope: Scope) -> bool:
+        """Return whether a step is made under each example or algorithm that a theorem is."""
+        missing = [box for box in self._library.settings(theorem) if box not in scope.settings]
+        if missing:
+            self._near_sources.setdefault(fact, f"{theorem.title} has it under {missing[0].title}")
+        return not missing
+
+    def _note_unmet(self, fact: Fact, source: str, condition: Fact) -> None:
+        self._near_sources.setdefault(fact, f"{source} has it only if {condition}")
 
     def _met(
         self, condition: Fact, step: Step, scope: Scope, pending: tuple[Fact, ...]
@@ -221,67 +281,28 @@ class Linker:
             settings.append(boxes[earlier.label])
         return all(box in scope.settings for box in settings)
 
-    def _is_settled(self, theorem: Box) -> bool:
-        """Return whether a theorem is proved by now, so that citing it makes no circle."""
+    def _unproved(self, theorem: Box) -> list[Fact]:
+        """Return the conclusions of a theorem that are still open. To cite it would be a circle."""
         if not self._library.is_here(theorem):
-            return True
+            return []
         definitions = self.definitions_of(theorem)
         hypotheses = self._library.hypotheses(theorem)
-        open_facts = [fact for fact in theorem.facts if fact not in hypotheses + definitions]
-        return all(self.reaching(fact, theorem) for fact in open_facts)
+        conclusions = [fact for fact in theorem.facts if fact not in hypotheses + definitions]
+        return [fact for fact in conclusions if not self.reaching(fact, theorem)]
 
     def _can_settle(self, step: Step, fact: Fact) -> bool:
-        """Return whether a step's evidence is of a kind that can establish a fact.
-
-        Trying T = 4 and T = 5 confirms T > 3, but says only which instances were tried. So a
-        relation between plain letters needs a proof or an argument. A bound on the very letters
-        for which a theorem is stated would be a hypothesis in disguise, and needs a proof.
-        """
-        if step.basis is Basis.PROOF or fact.is_about_chance:
-            return True
-        names = self._undefined_names(fact, step)
-        if _FAIRNESS in names or any(indices for _, indices in names):
-            return True
-        if step.basis is Basis.INSTANCES:
-            return False
-        statement = self._library.boxes.get(step.label)
-        if statement and statement.kind == "theorem" and fact.sign != "=":
-            return not names <= SIZES | _parameters_of(statement)
-        return not names <= SIZES
-
-    def _undefined_names(self, fact: Fact, step: Step) -> set[Name]:
-        """Return the names in a fact, with each defined one replaced by those of its meaning."""
-        meanings: Meanings = {}
-        if statement := self._library.boxes.get(step.label):
-            meanings |= self._library.printed_meanings(statement)
-        meanings |= self._definitions[step.label] | step.definitions
-        for support in step.supports:
-            if support.origin == FROM_MODEL and (name := support.fact.defines):
-                meanings[name] = support.fact
-        return names_behind(fact.names, meanings) - meanings.keys()
+        return can_settle(step, fact, self._definitions[step.label], self._library)
 
     def _support_definition(self, fact: Fact, step: Step, scope: Scope) -> Support:
         """Support an equation that the check uses as a definition. It may assert something."""
         if support := self._best(fact, step, scope):
             return support
-        if self._as_definition(fact) and self._is_free_to_define(fact, step, scope):
+        if self._library.is_definition(fact):
             return Support(fact, DEFINITION, definitions=(fact,))
         return self._suppose(fact, step, scope)
 
     def _as_definition(self, fact: Fact) -> tuple[Fact, ...]:
-        """Return the fact, if it has the form of a definition and its name is not the model's."""
-        if fact.defines is None or fact.defines in self._library.model_names:
-            return ()
-        return (fact,)
-
-    def _is_free_to_define(self, fact: Fact, step: Step, scope: Scope) -> bool:
-        """Return False if a statement uses the name, and the page has not defined it so by then."""
-        for box in (scope.statement, *scope.settings):
-            if box and any(fact.defines in printed.names for printed in box.facts):
-                meanings = [f for f in self._library.printed_up_to(box) if f.defines]
-                if not any(same_definition(fact, meaning) for meaning in meanings):
-                    return False
-        return True
+        return (fact,) if self._library.is_definition(fact) else ()
 
     def _suppose(self, fact: Fact, step: Step, scope: Scope) -> Support:
         """Take a fact as an induction hypothesis or a case, if the section or caption prints it."""
@@ -290,7 +311,7 @@ class Linker:
             for latex in re.findall(r"\$(.+?)\$", step.caption)
             for printed in readable_facts_in(latex)
         ]
-        if is_printed(fact, scope.section) or is_among(fact, in_caption):
+        if is_among(fact, self._library.page.premises(step.record.line) + in_caption):
             return Support(fact, SUPPOSITION, supposed=(fact,))
         if scope.is_theorem and fact not in step.facts("definitions"):
             raise ValueError(
@@ -304,25 +325,24 @@ class Linker:
             f"{step.label} assumes {fact}, which is not in the model, not a hypothesis that the "
             "page prints for it, and not settled by an earlier step whose own conditions are met"
         )
+        near = self._near_sources.get(fact)
         for earlier in self._done:
             if is_among(fact, earlier.concluded) and not self._can_settle(earlier, fact):
-                message += (
-                    f"; the cell at line {earlier.record.line} has it {earlier.basis.value}, but "
-                    "a relation between those letters needs a proof"
+                near = near or (
+                    f"the cell at line {earlier.record.line} has it {earlier.basis.value}, but a "
+                    "relation between those letters needs a proof"
                 )
-                break
-        raise ValueError(message)
+        raise ValueError(f"{message}; {near}" if near else message)
 
     def _close(self, fact: Fact, step: Step) -> None:
         """End a supposition, as the frame of an induction or a list of cases does."""
         supposing = [s for s in self._done if s.label == step.label and fact in s.supposed]
         if not supposing:
             raise ValueError(f"{step.label} closes {fact}, which none of its checks supposes")
-        has_other_case = any(fact.is_opposite_of(other) for other in step.listed("closes"))
-        if not (self._can_settle(step, fact) or has_other_case):
+        if not (self._can_settle(step, fact) or fact.is_one_of_all_cases(step.listed("closes"))):
             raise ValueError(
                 f"{step.label} closes {fact} in words, but that is a hypothesis: print it in the "
-                "statement, or close the opposite case with it"
+                "statement, or close the other cases with it"
             )
         if fact in step.supposed:
             step.supposed.remove(fact)
@@ -338,20 +358,18 @@ class Linker:
                 f"{step.label} uses {title}, but that is not a statement of this or an earlier "
                 "chapter which the text here names"
             )
-        if box.kind == "theorem" and (box is scope.statement or not self._is_settled(box)):
-            raise ValueError(f"{step.label} uses {title} before that is proved")
+        if box is scope.statement:
+            raise ValueError(f"{step.label} uses itself, before that is proved")
+        if box.kind == "theorem" and (unproved := self._unproved(box)):
+            raise ValueError(
+                f"{step.label} uses {title} before that is proved: no step reaches {unproved[0]} "
+                "from its hypotheses alone"
+            )
         _extend(step.statements, [title])
-
-
-def _parameters_of(theorem: Box) -> set[Name]:
-    """Return the letters for whose values a theorem is stated, such as a load or a margin."""
-    indices = {letter for fact in theorem.facts for letter in fact.running_letters}
-    return {
-        (symbol, count)
-        for fact in theorem.facts
-        for symbol, count in fact.names
-        if symbol not in indices and not symbol.endswith(_OF_ANOTHER_INSTANCE)
-    }
+        # It may be applied to another instance, so the words answer for what has no source.
+        hypotheses = [h for h in self._library.hypotheses(box) if not self._as_definition(h)]
+        met = {fact: self._met(fact, step, scope, ()) for fact in hypotheses}
+        step.unchecked[title] = [fact for fact, by in met.items() if by is None or by.supposed]
 
 
 def _general_in(setting: Box, fact: Fact, meaning: Sequence[Fact]) -> set[str]:
@@ -366,15 +384,12 @@ def _general_in(setting: Box, fact: Fact, meaning: Sequence[Fact]) -> set[str]:
     return set()
 
 
-def _general_letters(fact: Fact, step: Step) -> set[str]:
-    """Return the indices of a conclusion that may be replaced.
-
-    A name such as U, defined as a sum over the slots before t, hides its t. That t must stay.
-    """
-    hidden: set[str] = set()
-    for definition in step.definitions.values():
-        hidden |= {symbol for symbol, _ in definition.names} - definition.own_letters
-    return fact.running_letters - hidden
+def _whole_after(changes: Substitution, letters: Iterable[str]) -> frozenset[str]:
+    """Return the letters that must be positive and whole, once some have been replaced."""
+    found: set[str] = set()
+    for letter in letters:
+        found |= {x for x, _ in names_in(changes[letter])} if letter in changes else {letter}
+    return frozenset(found)
 
 
 def _extend(items: list[_Item], more: Sequence[_Item]) -> None:

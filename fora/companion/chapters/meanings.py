@@ -1,18 +1,17 @@
 """The meaning of each name in a chain: one definition, and nothing assumed of it on the side."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 
-from fora.claims.conventions import WHOLE_LETTERS, positive_whole_letters
-from fora.claims.latex import Node, read
+from fora.claims.latex import read
 from fora.companion.chapters.facts import (
     Fact,
     Name,
-    is_among,
+    names_behind,
     names_in,
     names_outside_means,
     same_definition,
 )
-from fora.companion.chapters.scopes import SIZES, Library, Scope
+from fora.companion.chapters.scopes import Library, Scope
 from fora.companion.chapters.steps import Basis, Step, with_all_earlier
 
 # The definition of each of some names.
@@ -26,36 +25,6 @@ def define(meanings: Meanings, definition: Fact, step: Step) -> None:
         raise ValueError(
             f"{step.label} has two definitions of one name: {meanings[name]} and {definition}"
         )
-
-
-def names_behind(
-    names: Iterable[Name], meanings: Meanings, inside: Callable[[Node], set[Name]] = names_in
-) -> set[Name]:
-    """Follow some names through their definitions.
-
-    Parameters
-    ----------
-    names
-        Where to start.
-    meanings
-        The definitions.
-    inside
-        Which names of a definition to follow.
-
-    Returns
-    -------
-    set
-        The names, those in their definitions, those in the definitions of these, and so on.
-    """
-    found: set[Name] = set()
-    waiting = list(names)
-    while waiting:
-        name = waiting.pop()
-        if name not in found and name in meanings:
-            own = {(letter, 0) for letter in meanings[name].own_letters}
-            waiting += inside(meanings[name].right) - own
-        found.add(name)
-    return found
 
 
 def require_sound_meanings(
@@ -79,8 +48,8 @@ def require_sound_meanings(
     Raises
     ------
     ValueError
-        If definitions go in a circle or come too late, or if a proof took a name to be whole or
-        fixed when it is not.
+        If definitions go in a circle, come too late or are not printed, or if a proof held a
+        random name fixed.
     """
     for name, definition in meanings.items():
         if name in names_behind(names_in(definition.right), meanings):
@@ -89,9 +58,7 @@ def require_sound_meanings(
     for proof in used:
         if proof.basis is Basis.PROOF:
             _require_constants(proof, meanings, library)
-            _require_undefined_letters(proof, step)
-    if step.basis is Basis.PROOF:
-        _require_stated_ranges(step, scope)
+    _require_printed(step, scope, meanings, library)
     for position, earlier in enumerate(before):
         is_in_chain = earlier in used or (scope.statement and earlier.label == step.label)
         if is_in_chain and earlier.basis is not Basis.PROOF:
@@ -106,38 +73,26 @@ def _require_constants(proof: Step, meanings: Meanings, library: Library) -> Non
                 raise ValueError(f"{proof.label} holds ${name.text}$ fixed, but it is random")
 
 
-def _require_undefined_letters(proof: Step, step: Step) -> None:
-    """Refuse n = T - 3 after a proof that took n, by convention, to be positive and whole."""
-    own = {fact.defines for fact in proof.facts("definitions")}
-    for name, definition in step.definitions.items():
-        symbol, indices = name
-        is_mentioned = any(name in fact.names for fact in proof.facts("claims"))
-        if symbol in WHOLE_LETTERS and not indices and is_mentioned and name not in own:
+def _require_printed(step: Step, scope: Scope, meanings: Meanings, library: Library) -> None:
+    """Refuse a definition that a reader of the statement or the exercise would not know.
+
+    Otherwise a hypothesis such as x = 1/K could be deleted from the page, and live on in a check.
+    """
+    boxes = [box for box in (scope.statement, *scope.settings) if box]
+    stated = [fact for box in boxes for fact in box.facts]
+    cited = [library.boxes[title] for used in with_all_earlier([step]) for title in used.statements]
+    known = [fact for box in boxes + cited for fact in library.printed_meanings(box).values()]
+    if exercise := library.page.exercise(step.record.line):
+        stated += exercise.facts
+        known += library.page.up_to(exercise.last).displayed + exercise.facts
+    names = names_behind({name for fact in stated for name in fact.names}, meanings)
+    for name in sorted(names & step.definitions.keys()):
+        definition = step.definitions[name]
+        if not any(same_definition(definition, other) for other in stated + known):
             raise ValueError(
-                f"{step.label} defines {definition}, but rests on a proof that took ${symbol}$ to "
-                "be any positive whole number"
+                f"{step.label} assumes {definition}, but its reader is not told so: print that in "
+                "the statement or the exercise, or display it before them"
             )
-
-
-def _require_stated_ranges(proof: Step, scope: Scope) -> None:
-    """Refuse a proof that takes k to be positive and whole, where its statement lets k be 0."""
-    stated = scope.hypotheses + [fact for setting in scope.settings for fact in setting.facts]
-    listed = proof.facts("given", "facts")
-    claimed = {letter for fact in proof.facts("claims") for letter in fact.counted_letters}
-    for letter in sorted(claimed & WHOLE_LETTERS - {symbol for symbol, _ in SIZES}):
-        bounds = [fact for fact in stated if letter in fact.counted_letters and _is_range(fact)]
-        missing = [fact for fact in bounds if not is_among(fact, listed)]
-        if missing and letter not in positive_whole_letters([fact.latex for fact in bounds]):
-            raise ValueError(
-                f"{proof.label} takes ${letter}$ to be a positive whole number, but its statement "
-                f"says {missing[0]}: add that to `given`"
-            )
-
-
-def _is_range(fact: Fact) -> bool:
-    """Return whether a fact is an inequality between plain letters and numbers."""
-    has_indices = any(indices for _, indices in fact.names)
-    return fact.sign in ("<", r"\le") and not has_indices and not fact.is_about_chance
 
 
 def _require_defined_in_time(step: Step, before: Sequence[Step], library: Library) -> None:

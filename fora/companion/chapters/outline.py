@@ -6,10 +6,11 @@ Code and comments are left out, since a reader does not see them as mathematics.
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from fora.companion.chapters.facts import Fact, consequences_of, readable_facts_in
+from fora.companion.chapters.facts import Fact, readable_facts_in
+from fora.companion.chapters.passages import Box, Passage, Printed, consequences_in
+from fora.companion.chapters.sentences import FORMULA, Role
 
 # The title of the one box that declares what every chapter may assume.
 MODEL = "The model"
@@ -39,8 +40,10 @@ _KIND = re.compile(r"^:class:.*\b(theorem|definition|example|algorithm)\b", re.M
 _THEOREM_TITLE = re.compile(r"(Theorem|Lemma|Proposition|Corollary|Result)\b")
 # A section runs from one heading or exercise to the next.
 _SECTION_START = re.compile(r"^#+ |^[`:]{3,}\{exercise\}", re.MULTILINE)
+# A summary takes in the headings below its own.
 _SUMMARY = re.compile(
-    rf"^#+ (?:What to remember|Summary)\b.*?(?={_SECTION_START.pattern}|\Z)",
+    r"^(?P<level>#+) (?:What to remember|Summary)\b.*?"
+    r"(?=^(?!(?P=level)#)#+ |^[`:]{3,}\{exercise\}|\Z)",
     re.DOTALL | re.MULTILINE,
 )
 _SOLUTION = re.compile(
@@ -48,98 +51,21 @@ _SOLUTION = re.compile(
     r"|^(?P<fence>[`:]{3,})\{solution\}.*?^(?P=fence) *$",
     re.DOTALL | re.MULTILINE,
 )
+_SENTENCE_END = re.compile(r"[.?!][*)]*(?=\s)|^[`:#][^\n]*", re.MULTILINE)
+_CLOSING_STOP = re.compile(r"\.\s*(?:\\tag\{[^{}]*\}|\\end\{\w+\}|\s)*\Z")
 _STEP = re.compile(r"^\*\*Step (\d+)\.", re.MULTILINE)
 _END_OF_PROOF = r"\square"
 # A numeral that stands alone, and the things that have numerals without stating a number.
-_NUMERAL = re.compile(r"(?<![\w.])\d+(?:[.,]\d+)*")
+_NUMERAL = re.compile(r"(?<![\w.])\.?\d+(?:[.,]\d+)*")
 _REFERENCE = re.compile(
     r"\b(?:Theorem|Lemma|Proposition|Corollary|Result|Example|Algorithm|Definition|Section|Step"
-    r"|Exercise|Figure)s?\s+[A-Z\d][\d.]*(?:(?:,|\s+and|\s+or|\s+to)\s+\d[\d.]*)*"
+    r"|Chapter|Exercise|Figure)s?\s+[A-Z\d][\d.]*(?:(?:,|\s+and|\s+or|\s+to)\s+\d[\d.]*)*"
     r"|\(\d+\)"  # an equation
     r"|\]\([^)]*\)"  # the target of a link
     r"|^[`:][^\n]*"  # a directive or its option
-    r"|^\d+\. ",  # an item of a list
+    r"|(?<=[\n.:?]\n)\d+\. ",  # an item of a list, which no sentence runs into
     re.MULTILINE,
 )
-
-
-@dataclass(frozen=True)
-class Printed:
-    """A formula on a page, or a number in a summary or a solution.
-
-    Attributes
-    ----------
-    latex
-        As the source has it.
-    place
-        "displayed" if it has a line of its own. Otherwise, where its sentence is: "statement",
-        "proof", "summary", "solution", "caption" (of a check) or "prose".
-    line
-        Its line in the source.
-    box
-        The title of the statement round it, if any.
-    about
-        The statement that it is part of, or helps to prove.
-    reason
-        Why it is not tied to a check.
-    """
-
-    latex: str
-    place: str
-    line: int
-    box: str = ""
-    about: str = ""
-    reason: str = ""
-
-
-@dataclass(frozen=True)
-class Passage:
-    """Some lines of a page, from `first` to `last`, with their `text` and their `formulas`."""
-
-    first: int
-    last: int
-    text: str
-    formulas: tuple[Printed, ...]
-
-    @cached_property
-    def facts(self) -> list[Fact]:
-        """The relations that it prints."""
-        return [fact for formula in self.formulas for fact in readable_facts_in(formula.latex)]
-
-    @cached_property
-    def consequences(self) -> list[Fact]:
-        """The same, with those that skip links: a = b < c also says that a < c."""
-        readable = [formula.latex for formula in self.formulas if readable_facts_in(formula.latex)]
-        return [fact for latex in readable for fact in consequences_of(latex)]
-
-    def names(self, box: "Box") -> bool:
-        """Return whether it refers to the `box`, by its title or by a link."""
-        title = r"\s+".join(map(re.escape, box.title.split()))
-        by_title = re.search(rf"\b{title}(?!\.?\d)", self.text)
-        return bool(by_title) or f"(#{box.label})" in self.text
-
-
-@dataclass(frozen=True)
-class Box(Passage):
-    """A statement. Its `kind` is "theorem", "definition", "example" or "algorithm"."""
-
-    title: str
-    kind: str
-    label: str
-
-    @cached_property
-    def displayed(self) -> list[Fact]:
-        """The relations that have lines of their own."""
-        return self._facts_in("displayed")
-
-    @cached_property
-    def inline(self) -> list[Fact]:
-        """The relations in its sentences."""
-        return self._facts_in("statement")
-
-    def _facts_in(self, place: str) -> list[Fact]:
-        formulas = [formula for formula in self.formulas if formula.place == place]
-        return [fact for formula in formulas for fact in readable_facts_in(formula.latex)]
 
 
 class Outline:
@@ -167,21 +93,50 @@ class Outline:
 
     @cached_property
     def numbers(self) -> list[Printed]:
-        """The numerals in the words of the summary and the solutions."""
-        words = _blanked(_REFERENCE, _blanked(_FORMULA, self._text))
+        """The numerals in the words of the theorems, the summary and the solutions."""
+        words = _blanked(_REFERENCE, self._words)
+        spans = [(place, span, "") for place, span in self._recaps]
+        for box, kind in self._statements:
+            if kind == "theorem":
+                spans.append(("statement", (box.end("title"), box.end()), box["title"]))
         return [
-            Printed(numeral[0], place, self._line(numeral.start()))
-            for place, (start, end) in self._recaps
+            Printed(numeral[0], place, self._line(numeral.start()), title, title)
+            for place, (start, end), title in spans
             for numeral in _NUMERAL.finditer(words, start, end)
         ]
 
+    def exercise(self, line: int) -> Passage | None:
+        """Return the question whose solution holds a `line`, if there is one."""
+        start = self._line_starts[self.section(line).first - 1]
+        for place, (opening, closing) in self._recaps:
+            if place == "solution" and self._line(opening) <= line <= self._line(closing):
+                return self._passage(min(start, opening), opening)
+        return None
+
     def numerals_of_exercise(self, line: int) -> set[str]:
         """Return the numerals that an exercise prints, given a `line` of its solution."""
-        section = self.section(line).text
-        exercise, has_solution, _ = section.partition("{solution")
-        if not has_solution:
-            return set()
-        return set(_NUMERAL.findall(_blanked(_REFERENCE, exercise)))
+        exercise = self.exercise(line)
+        return set(_NUMERAL.findall(_blanked(_REFERENCE, exercise.text))) if exercise else set()
+
+    def premises(self, line: int) -> list[Fact]:
+        """Return what may be supposed at a `line`: any relation that its section prints.
+
+        But a solution must not suppose its own answer. It has what the exercise prints, and what
+        follows a word such as "if".
+        """
+        section, exercise = self.section(line), self.exercise(line)
+        if exercise is None:
+            return section.consequences
+        assumed = [formula for formula in section.formulas if formula.role is Role.ASSUMED]
+        return exercise.consequences + consequences_in(assumed)
+
+    def opening_of(self, statement: Box) -> Passage:
+        """Return a `statement` up to the end of the last sentence that has a relation."""
+        relations = [f for f in statement.formulas if readable_facts_in(f.latex)]
+        if statement.kind != "theorem" or not relations:
+            return statement
+        start = self._line_starts[statement.first - 1]
+        return self._passage(start, self._sentence_starts[relations[-1].sentence + 1])
 
     def section(self, line: int) -> Passage:
         """Return the section, or the exercise with its solution, that holds a `line`."""
@@ -207,6 +162,20 @@ class Outline:
         start = max(self.section(line).first, theorems[-1].last)
         steps = [(self._line(step.start()), step[1]) for step in _STEP.finditer(self._text)]
         return [(at, number) for at, number in steps if start <= at < line]
+
+    @cached_property
+    def _words(self) -> str:
+        """The text with a mark in place of each formula, and the full stop if that ends in one."""
+
+        def mark(formula: re.Match[str]) -> str:
+            stop = "." if _CLOSING_STOP.search(_latex_of(formula)) else " "
+            return FORMULA + " " * (len(formula[0]) - 2) + stop
+
+        return _FORMULA.sub(mark, self._text)
+
+    @cached_property
+    def _sentence_starts(self) -> list[int]:
+        return [0, *(end.end() for end in _SENTENCE_END.finditer(self._words)), len(self._text)]
 
     @cached_property
     def _statements(self) -> list[tuple[re.Match[str], str]]:
@@ -253,10 +222,11 @@ class Outline:
         for statement, _ in self._statements:
             if statement.start() <= at < statement.end():
                 place, box, about = "statement", statement["title"], statement["title"]
-        if formula["inline"]:
-            return Printed(formula["inline"], place, self._line(at), box, about)
-        latex = formula["displayed"] or formula["directive"]
-        return Printed(latex.strip(), "displayed", self._line(at), box, about)
+        if not formula["inline"]:
+            place = "displayed"
+        sentence = bisect_right(self._sentence_starts, at) - 1
+        words = " ".join(self._words[self._sentence_starts[sentence] : at].split()) + " "
+        return Printed(_latex_of(formula), place, self._line(at), box, about, "", sentence, words)
 
     def _passage(self, start: int, end: int) -> Passage:
         first, last = self._line(start), self._line(max(start, end - 1))
@@ -276,6 +246,10 @@ def is_theorem_title(title: str) -> bool:
 def outline(source: str) -> Outline:
     """Return the outline of the page with this `source`. Each later chapter asks for it again."""
     return Outline(source)
+
+
+def _latex_of(formula: re.Match[str]) -> str:
+    return formula["inline"] or (formula["displayed"] or formula["directive"]).strip()
 
 
 def _blanked(pattern: re.Pattern[str], text: str) -> str:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fora.companion.chapters.chains import Chain, close_chains, read_steps
-from fora.companion.chapters.outline import Printed, outline
+from fora.companion.chapters.outline import outline
+from fora.companion.chapters.passages import Printed
 from fora.companion.chapters.sources import Page
 from fora.companion.chapters.steps import Record, Step
 from fora.companion.chapters.ties import tie

@@ -17,7 +17,7 @@ from nbformat import NotebookNode
 
 from fora.companion.chapters.check_cells import require_removable_checks
 from fora.companion.chapters.kernels import Kernels
-from fora.companion.chapters.outline import Printed
+from fora.companion.chapters.passages import Printed
 from fora.companion.chapters.review import Review, review
 from fora.companion.chapters.sources import Page
 from fora.companion.chapters.steps import Record

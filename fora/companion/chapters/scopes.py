@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from fora.companion.chapters.facts import Fact, Name, is_among, random_names_in
-from fora.companion.chapters.outline import MODEL, Box, Outline, Passage
+from fora.companion.chapters.facts import Fact, Name, names_behind, random_names_in
+from fora.companion.chapters.outline import MODEL, Outline
+from fora.companion.chapters.passages import Box, Passage
 from fora.companion.chapters.steps import ROLES, Step
 
 # The stock and the numbers of slots and groups, which whoever picks an instance is free to choose.
@@ -101,48 +102,57 @@ class Library:
 
     def settings(self, statement: Box) -> list[Box]:
         """Return the examples, algorithms and definitions that a `statement` names."""
-        return [box for box in _settings(self._named_in(statement)) if box is not statement]
+        # What a theorem mentions after its last relation, it mentions in passing.
+        opening = self._pages[statement.title].opening_of(statement)
+        return [box for box in _settings(self._named_in(opening)) if box is not statement]
 
     def hypotheses(self, statement: Box) -> list[Fact]:
         """Return the relations that a `statement` assumes.
 
-        They are those that its checks take as `given`, or never conclude. Whatever a theorem
-        displays is a conclusion. In another chapter's theorem, whose checks are not at hand, every
-        relation in a sentence counts as a hypothesis.
+        What it prints as a conclusion is never among them. The others are, unless its checks
+        conclude them and do not take them as `given`. Another chapter's checks are not at hand, so
+        there they all count.
         """
-        candidates = statement.inline if statement.kind == "theorem" else statement.facts
         if not self.is_here(statement):
-            return candidates
+            return statement.unasserted
         own = [step for step in self._steps if step.label == statement.title]
         given = [fact for step in own for fact in step.facts("given")]
         claimed = [fact for step in own for fact in step.facts("claims")]
-        return [fact for fact in candidates if fact in given or fact not in claimed]
+        return [fact for fact in statement.unasserted if fact in given or fact not in claimed]
 
-    def printed_up_to(self, statement: Box) -> list[Fact]:
-        """Return the relations that a `statement` prints, and its page before it."""
-        return self._pages[statement.title].up_to(statement.last).facts
+    def hypotheses_of(self, conclusion: Fact, theorem: Box) -> list[Fact]:
+        """Return what a `theorem` assumes by the end of the sentence of one `conclusion`."""
+        sentence = theorem.sentence_of(conclusion)
+        return [fact for fact in self.hypotheses(theorem) if theorem.sentence_of(fact) <= sentence]
+
+    def is_definition(self, fact: Fact) -> bool:
+        """Return whether a `fact` has the form of a definition, and its name is new."""
+        is_new_name = fact.defines is not None and fact.defines not in self.model_names
+        return is_new_name and not fact.gives_a_value
 
     def printed_meanings(self, statement: Box) -> dict[Name, Fact]:
-        """Return the last definition of each new name that is printed up to a `statement`."""
-        facts = [f for f in self.printed_up_to(statement) if f.defines not in self.model_names]
-        return {fact.defines: fact for fact in facts if fact.defines}
+        """Return the definition of each new name, as a reader of a `statement` has it.
 
-    def definitions_behind(self, theorem: Box) -> list[Fact]:
-        """Return what its page last displayed as the meaning of each name in a `theorem`."""
-        formulas = self._pages[theorem.title].up_to(theorem.last).formulas
-        page = Passage(0, 0, "", tuple(f for f in formulas if f.place == "displayed"))
-        names = {name for fact in theorem.facts for name in fact.names} - self.model_names
-        latest = {fact.defines: fact for fact in page.facts if fact.defines in names}
-        return list(latest.values())
+        It is in the statement, or in a box that this names, or else it is the last that the page
+        displayed. An equation in some earlier sentence may be no more than an illustration.
+        """
+        facts = list(self._pages[statement.title].up_to(statement.first).displayed)
+        for setting in self.settings(statement):
+            if self._pages[setting.title] is not self._pages[statement.title]:
+                facts = self._pages[setting.title].up_to(setting.first).displayed + facts
+            facts += setting.facts
+        facts += statement.facts
+        return {fact.defines: fact for fact in facts if fact.defines and self.is_definition(fact)}
+
+    def definitions_behind(self, statement: Box) -> list[Fact]:
+        """Return the definitions of the names in a `statement`, and of the names in those."""
+        meanings = self.printed_meanings(statement)
+        names = names_behind({name for fact in statement.facts for name in fact.names}, meanings)
+        return [meanings[name] for name in sorted(names & meanings.keys())]
 
     def _named_in(self, *passages: Passage) -> list[Box]:
         boxes = [box for box in self.boxes.values() if box.title != MODEL]
         return [box for box in boxes if any(passage.names(box) for passage in passages)]
-
-
-def is_printed(fact: Fact, *passages: Passage) -> bool:
-    """Return whether one of the `passages` prints the `fact`."""
-    return any(is_among(fact, passage.consequences) for passage in passages)
 
 
 def _settings(boxes: Sequence[Box]) -> list[Box]:

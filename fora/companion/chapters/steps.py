@@ -10,6 +10,12 @@ from fora.companion.chapters.facts import Fact, Name, consequences_of, facts_in
 # The parts that a formula may play in a step.
 ROLES = "claims", "definitions", "given", "facts"
 
+# The origins of a fact that are neither a step nor a statement.
+FROM_MODEL = "the model"
+HYPOTHESIS = "a hypothesis"
+DEFINITION = "a definition"
+SUPPOSITION = "supposed here"
+
 
 class Basis(Enum):
     """What a step rests on, from the strongest to the weakest. The value is its wording."""
@@ -51,6 +57,12 @@ class Support:
         The induction hypotheses and cases on which it depends.
     definitions
         The definitions of its names.
+    granted
+        The facts of the model, an example or an algorithm, on which it depends.
+    beside
+        What is printed in one sentence with the facts that it takes from statements.
+    whole
+        The letters that the proofs behind it take to be positive whole numbers.
     """
 
     fact: Fact
@@ -60,6 +72,9 @@ class Support:
     hypotheses: tuple[Fact, ...] = ()
     supposed: tuple[Fact, ...] = ()
     definitions: tuple[Fact, ...] = ()
+    granted: tuple[Fact, ...] = ()
+    beside: tuple[Fact, ...] = ()
+    whole: frozenset[str] = frozenset()
 
     def resting_on(self, other: "Support") -> "Support":
         """Return this support, with all that the `other` depends on added to it."""
@@ -71,6 +86,9 @@ class Support:
             self.hypotheses + other.hypotheses,
             self.supposed + other.supposed,
             self.definitions + other.definitions,
+            self.granted + other.granted,
+            self.beside + other.beside,
+            self.whole | other.whole,
         )
 
 
@@ -92,8 +110,10 @@ class Step:
         The steps that it uses directly.
     statements
         The titles of the other statements that it uses directly.
-    hypotheses, supposed, definitions
-        What its conclusions depend on, directly or through the earlier steps.
+    hypotheses, supposed, definitions, granted, whole
+        What its conclusions depend on, directly or through the earlier steps, as in `Support`.
+    unchecked
+        For each theorem that it applies in words, the hypotheses that have no source here.
     """
 
     record: Record
@@ -105,6 +125,9 @@ class Step:
     hypotheses: list[Fact] = field(default_factory=list)
     supposed: list[Fact] = field(default_factory=list)
     definitions: dict[Name, Fact] = field(default_factory=dict)
+    granted: list[Fact] = field(default_factory=list)
+    whole: set[str] = field(default_factory=set)
+    unchecked: dict[str, list[Fact]] = field(default_factory=dict)
 
     @property
     def label(self) -> str:

@@ -5,13 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from fora.claims.latex import Node, read
-from fora.companion.chapters.facts import Fact, facts_in, names_in, readable_facts_in
-from fora.companion.chapters.outline import Outline, Passage, Printed, is_theorem_title
-from fora.companion.chapters.scopes import is_printed
+from fora.companion.chapters.facts import Fact, facts_in, is_among, readable_facts_in
+from fora.companion.chapters.outline import Outline, is_theorem_title
+from fora.companion.chapters.passages import Printed
+from fora.companion.chapters.sentences import Role
 from fora.companion.chapters.steps import ROLES, Record, Step, of_kind
 
 # Where a number must come from the run, or stand in a relation that is checked.
 _RECAPS = "summary", "solution"
+_TO_BE_SHOWN = re.compile(r"\b(show|prove) that\b", re.IGNORECASE)  # as an exercise asks
 _PLACEHOLDER = re.compile(r"\{\{ \w+ \}\}")
 # A placeholder is read as this name, so that the rest of its formula can be tied.
 _QUOTED = r"\text{quoted}"
@@ -51,12 +53,12 @@ def tie(page: Outline, steps: Sequence[Step], records: Sequence[Record]) -> list
     for formula in formulas:
         if formula.reason:
             continue
-        own = [step for step in reading if step.label == formula.about] or reading
+        own = _steps_for(formula, page, reading)
         # What a check concludes under a supposition may be printed only beside that supposition.
-        section = page.section(formula.line)
-        usable = [step for step in own if all(is_printed(f, section) for f in step.supposed)]
-        facts = _known_facts(formula, usable) + noted
-        _name_missing_condition(formula, facts, own, section)
+        premises = page.premises(formula.line)
+        missing = {step: _unprinted(formula, step, premises, noted) for step in own}
+        facts = _known_facts(formula, [step for step in own if not missing[step]]) + noted
+        _name_missing_condition(formula, facts, missing)
         _require_match(formula, facts, own, f"line {formula.line}")
     for step in steps:
         for latex in re.findall(r"\$(.+?)\$", step.caption):
@@ -67,13 +69,23 @@ def tie(page: Outline, steps: Sequence[Step], records: Sequence[Record]) -> list
     return formulas
 
 
+def _steps_for(formula: Printed, page: Outline, steps: Sequence[Step]) -> list[Step]:
+    """Return the steps on which a formula may draw."""
+    if not page.exercise(formula.line):
+        return [step for step in steps if step.label == formula.about] or list(steps)
+    # A solution has its own checks, and those of the statements that it names.
+    section = page.section(formula.line)
+    named = [box.title for box in page.boxes if section.names(box)]
+    return [s for s in steps if page.section(s.record.line) is section or s.label in named]
+
+
 def _to_be_tied(page: Outline) -> Iterator[Printed]:
     for formula in page.formulas + page.numbers:
-        if formula.place in _RECAPS and _is_number(formula.latex):
+        if _is_loose_number(formula):
             # A solution may repeat the data of its exercise.
             if formula.latex not in page.numerals_of_exercise(formula.line):
                 yield formula
-        elif formula.place == "prose":
+        elif formula.place == "prose" and not _TO_BE_SHOWN.search(formula.words):
             continue
         elif formula.place == "displayed" or _says_something(formula.latex):
             yield formula
@@ -84,6 +96,10 @@ def _with_reasons(formulas: Sequence[Printed], reasons: Mapping[str, str]) -> li
     for latex in reasons:
         if _squeezed(latex) not in printed:
             raise ValueError(f"${latex}$ is listed as untied, but the page does not print it")
+    for formula in formulas:
+        is_excused = _squeezed(formula.latex) in map(_squeezed, reasons)
+        if is_excused and formula.place == "displayed" and is_theorem_title(formula.box):
+            raise ValueError(f"{formula.box} displays ${formula.latex}$, which cannot be untied")
     by_formula = {_squeezed(latex): reason for latex, reason in reasons.items()}
     return [replace(f, reason=by_formula.get(_squeezed(f.latex), "")) for f in formulas]
 
@@ -91,7 +107,7 @@ def _with_reasons(formulas: Sequence[Printed], reasons: Mapping[str, str]) -> li
 def _known_facts(formula: Printed, steps: Sequence[Step]) -> list[Fact]:
     """Return the relations that may be printed in a formula's place."""
     is_setting = formula.box.startswith(("Example", "Algorithm"))
-    if formula.place != "displayed" or is_setting:
+    if formula.place != "displayed" or is_setting or formula.role is Role.ASSUMED:
         return [fact for step in steps for fact in step.facts(*ROLES)]
     # A displayed result must be concluded or defined. It is not enough that a check supposes it.
     return [
@@ -119,26 +135,34 @@ def _with_summands(term: Node) -> Iterator[Node]:
             yield from _with_summands(summand)
 
 
+def _unprinted(
+    formula: Printed, step: Step, premises: Sequence[Fact], spare: Sequence[Fact]
+) -> list[Fact]:
+    """Return the conditions of a step that must be printed beside a formula, and are not."""
+    conditions = list(step.supposed)
+    # Words such as "equal priorities" can stand for a hypothesis, but not for one such as T > 3.
+    if formula.place == "summary":
+        conditions += [fact for fact in step.hypotheses if fact.is_range and fact not in spare]
+    return [fact for fact in conditions if not is_among(fact, premises)]
+
+
 def _name_missing_condition(
-    formula: Printed, facts: Sequence[Fact], steps: Sequence[Step], section: Passage
+    formula: Printed, facts: Sequence[Fact], missing: Mapping[Step, Sequence[Fact]]
 ) -> None:
-    """Explain a formula that a step concludes, but under a supposition that is not printed."""
+    """Explain a formula that a step concludes, but under a condition that is not printed."""
     for fact in readable_facts_in(formula.latex):
-        for step in steps:
-            missing = [
-                condition for condition in step.supposed if not is_printed(condition, section)
-            ]
-            if missing and fact not in facts and fact in step.facts("claims"):
+        for step, conditions in missing.items():
+            if conditions and fact not in facts and fact in step.facts("claims"):
                 raise ValueError(
-                    f"line {formula.line}: {fact} is printed without the condition {missing[0]}, "
-                    "under which it is checked"
+                    f"line {formula.line}: {fact} is printed without the condition "
+                    f"{conditions[0]}, under which it is checked"
                 )
 
 
 def _require_match(
     formula: Printed, facts: Sequence[Fact], steps: Sequence[Step], where: str
 ) -> None:
-    if formula.place in _RECAPS and _is_number(formula.latex):
+    if _is_loose_number(formula):
         raise ValueError(
             f"{where}: the number {formula.latex} in a {formula.place} is neither quoted from the "
             "run nor part of a relation that is checked"
@@ -153,12 +177,12 @@ def _require_match(
     wanted_terms = [node for node in printed if node.kind != "relation"]
     is_matched = True
     for fact in facts_in(latex):
-        if _is_quoted(fact.left) or _is_quoted(fact.right):
+        if _is_quoted(fact.left) != _is_quoted(fact.right):
             wanted_terms += [fact.left, fact.right]
         elif fact not in facts:
             is_matched = False
     for term in wanted_terms:
-        if not (term in terms or _is_quoted(term) or _is_lone(term)):
+        if not (term in terms or _is_lone(term)):
             is_matched = False
     if not is_matched:
         shown = f"${' '.join(formula.latex.split())}$"
@@ -172,7 +196,8 @@ def _with_quoted_name(latex: str) -> str:
 
 
 def _is_quoted(term: Node) -> bool:
-    return (_QUOTED, 0) in names_in(term)
+    """Return whether a term is a quoted value. Arithmetic on one is checked by nothing."""
+    return term.letter == _QUOTED
 
 
 def _is_lone(term: Node) -> bool:
@@ -189,9 +214,15 @@ def _says_something(latex: str) -> bool:
     except ValueError:
         return True
     terms = [term for formula in formulas for term in formula.children() or [formula]]
-    if any(_is_quoted(term) for term in terms):
-        return not all(_is_quoted(term) or _is_lone(term) for term in terms)
+    if sum(map(_is_quoted, terms)) == 1:
+        return not all(_is_lone(term) for term in terms)
     return not all(_is_lone(formula) for formula in formulas)
+
+
+def _is_loose_number(formula: Printed) -> bool:
+    """Return whether it is a number that stands by itself where results are stated."""
+    states_results = formula.place in _RECAPS or is_theorem_title(formula.box)
+    return states_results and _is_number(formula.latex)
 
 
 def _is_number(latex: str) -> bool:
