@@ -20,7 +20,7 @@ Side: TypeAlias = "float | Fraction | Expr"
 
 _SIGNS = {"==": "=", "<=": "≤", ">=": "≥", "<": "<", ">": ">"}
 # What a few dozen roundings leave, as a part of the numbers that were rounded.
-_LAST_DIGITS = 1e-14
+LAST_DIGITS = 1e-14
 # A working shows this many rows, fractions up to this denominator, and expressions up to this size.
 _ROWS = 4
 _LARGEST_DENOMINATOR = 9999
@@ -40,7 +40,7 @@ def size_of(left: Side, right: Side) -> float:
 
 def most_slack(size: float, tolerance: float) -> float:
     """Return the most by which two sides of this size may ever differ and count as equal."""
-    return max(tolerance, _LAST_DIGITS * size)
+    return max(tolerance, LAST_DIGITS * size)
 
 
 def room(left: Side, relation: str, right: Side) -> Side:
@@ -59,8 +59,7 @@ def has_room(spare: Side, relation: str, slack: Side) -> bool:
 def holds(left: Side, relation: str, right: Side, tolerance: float) -> bool:
     """Compare fractions exactly, and floats to within their rounding."""
     spare = room(left, relation, right)
-    is_exact = isinstance(spare, Rational) or bool(getattr(spare, "free_symbols", ()))
-    if is_exact or not math.isfinite(spare):
+    if _is_exact(spare) or not math.isfinite(spare):
         return has_room(spare, relation, 0)
     if is_a_solvers(tolerance):
         return has_room(spare, relation, tolerance)
@@ -68,8 +67,16 @@ def holds(left: Side, relation: str, right: Side, tolerance: float) -> bool:
     slack = min(tolerance * size, most_slack(size, tolerance))
     if any(x == 0 and not isinstance(y, Rational) for x, y in [(left, right), (right, left)]):
         # The other side may be a difference, whose own size says nothing of its rounding.
-        slack = max(slack, _LAST_DIGITS)
+        slack = max(slack, LAST_DIGITS)
     return has_room(spare, relation, slack)
+
+
+def _is_exact(number: Side) -> bool:
+    """Whether it is a fraction, or in sympy and has a symbol or no float, as exp(-50) has none."""
+    if not hasattr(number, "atoms"):
+        return isinstance(number, Rational)
+    atoms = number.atoms()
+    return any(atom.is_Symbol for atom in atoms) or not any(atom.is_Float for atom in atoms)
 
 
 def compare(
@@ -152,7 +159,7 @@ def shown(number: Side, tolerance: float) -> str:
     if isinstance(number, Rational):
         if int(number.denominator) <= _LARGEST_DENOMINATOR:
             return str(number)
-    elif abs(number) < (tolerance / 2 if is_a_solvers(tolerance) else min(tolerance, _LAST_DIGITS)):
+    elif abs(number) < (tolerance / 2 if is_a_solvers(tolerance) else min(tolerance, LAST_DIGITS)):
         return "0"
     return f"{float(number):z.6g}"
 

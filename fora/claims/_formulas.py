@@ -16,7 +16,8 @@ from fora.claims._evaluate.values import Valuation, Values
 from fora.claims._prove.argument import Argument, Hints
 from fora.claims._prove.dependence import Dependence
 from fora.claims._prove.theorem import Theorem
-from fora.claims._prove.whole import kinds_of_letters
+from fora.claims._prove.whole import events_on_letters, kinds_of_letters
+from fora.claims._resolve.domains import outside_domain
 from fora.claims._resolve.indices import require_own_bounds
 from fora.claims._resolve.names import Names, defines, is_summed_fact
 from fora.claims._resolve.resolver import Resolver
@@ -60,15 +61,19 @@ class Formula:
         summed = tuple(x for x in self.definitions if is_summed_fact(x, self._all()))
         names = Names([x for x in self.definitions if x not in summed])
         resolver = Resolver(names, [*self._all(), *lemmas, *splits], constants)
-        claims, conditions, using_links, case_links = resolver.relations(
-            self.claims, self.given + self.facts + summed, lemmas, splits
+        claims, given, facts, using_links, case_links = resolver.relations(
+            self.claims, self.given, self.facts + summed, lemmas, splits
         )
+        conditions = given + facts
         hints = Hints(using_links, case_links, _induction_letter(induction, claims))
-        argument = Argument(tuple(links_of(conditions)), kinds_of_letters(conditions))
+        kinds = kinds_of_letters([*conditions, *events_on_letters([*claims, *conditions])])
+        argument = Argument(tuple(links_of(conditions)), kinds)
         dependence = Dependence(argument, resolver.defined, {x.parts[0] for x in constants})
         dependence.require_none([*claims, *conditions, *using_links], resolver.shifted)
-        for index in sorted(resolver.reindexed):
-            dependence.require_every_index(index, claims)
+        for use in resolver.uses:
+            for bound in use.bounds(claims, given, facts):
+                if not argument.assuming(*use.ranges).shows(bound):
+                    raise outside_domain(bound)
         used = resolver.used | {equation.parts[0] for equation in summed}
         return Theorem(claims, argument, hints, constants, used)
 
@@ -129,7 +134,10 @@ class Formula:
         names = Names(self.definitions, values)
         resolver = Resolver(names, self._all())
         claims, given, facts = resolver.relations(self.claims, self.given, self.facts)
-        valuation = Valuation(values, names.ranges, tolerance)
+        valuation = Valuation(values, names, tolerance)
+        for bound in (x for use in resolver.uses for x in use.bounds(claims, given, facts)):
+            if not bound.letters and not bound.is_random and False in valuation.truths(bound, {}):
+                raise outside_domain(bound)
         return OnInstance(claims, given, facts, valuation, resolver.used)
 
     def _all(self) -> tuple[Node, ...]:

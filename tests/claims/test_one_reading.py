@@ -5,6 +5,7 @@ from fractions import Fraction as F
 
 import numpy as np
 import pytest
+import sympy as sp
 
 import fora
 from fora.claims import CheckFailed, Claim, any_day, notation
@@ -61,6 +62,9 @@ FIVE = {"K": 5, "i": range(1, 6), "j": range(1, 6)}
         "[n] = n",
         "ln(x + y) = ln x + ln y",
         "cos(-x) = -cos x",
+        "sqrt(4x) = 2 sqrt(2x)",
+        "0.1(6) = 0.6",
+        r"2\frac{1}{2}^2 = 1/2",
     ],
 )
 def test_a_spelling_with_two_readings_is_refused_with_advice(latex):
@@ -120,6 +124,10 @@ def test_a_name_that_may_be_a_function_is_not_taken_for_a_factor(latex, given):
         (r"\Delta(1 + x) \ge \Delta", r"\Delta \ge 0, x \ge 0", ()),
         (r"\text{the max of x} > 0", r"\text{the max of x} > 1", ()),
         (r"x > 0, y < 1", "0 < x, y < 1", ()),
+        (r"0 < a \text{ and } b < 1", "a = 2, b = 0", ()),
+        (r"K(1 + x) \ge K(1 - x), c(1 + x) \ge c(1 - x)", r"x \ge 0, c \ge 0", ()),
+        (r"F(1 + x) \ge F(1 - x)", r"x \ge 0", "F = 3"),
+        ("f(b) = c", (), "f(x) = a(x - b)^2 + c"),
     ],
 )
 def test_what_has_one_reading_is_proved(latex, given, where):
@@ -277,6 +285,14 @@ def test_every_index_runs(latex, value):
         (r"\mathbb{E}[X] < 0", (), {r"\Pr": [(2, {"X": 0}), (-1, {"X": 1})]}, "at least 0"),
         ("p_j > 0", (), FIVE | {"p_j": [[1]] * 5}, "must be a number"),
         ("x > 0", (), {"x": 1, "F(x)": abs}, "not a name"),
+        (r"-K < j, i < K", (), FIVE, "on both names or on one"),
+        (r"\sum_{j \le 10} j = 15", (), {"j": np.arange(1.0, 6.0)}, "takes in .j = 6"),
+        (r"\sum_{j=1}^{2} p(j) > 1", (), {"p": [0.5, 0.5]}, "a function or a factor"),
+        (r"2^n \ge n^2", r"k \le n", {"n": [3, 4], "k": [3, 4]}, "for every .k. or for some"),
+        ("G(5) = 5", r"G(x) = x, x \le 1", {"x": [0, 1]}, "only within a bound"),
+        (r"\mathbb{E}[A_1 \mid B_2] > K", r"\mathbb{E}[A_1 \mid B_2] = 100", TINY, "both a value"),
+        ("g(1, 2) > 0", (), {"g(x, y)": abs}, r"no value at \(1, 2\)"),
+        (r"\mathbb{E}[X] > 0", (), {r"\Pr": [(0.5, {"X": 1}), (0.5, {})]}, "on some outcomes"),
     ],
 )
 def test_what_an_evaluation_would_misread_is_refused(latex, where, on, cause):
@@ -334,6 +350,31 @@ def test_exact_inputs_are_worked_out_beyond_the_digits_of_a_float(optimum):
         )
 
 
+@pytest.mark.parametrize(
+    "false", [r"1 - e^{-R} \ge 1", r"e^R + 1 \le e^R", r"s (1 - e^{-R}) \ge s", "0/(s^2 - s s) = 0"]
+)
+def test_sides_that_agree_in_all_their_digits_are_compared_exactly(false):
+    on = {"R": 300, "s": sp.Symbol("s", positive=True), "p": 1 / 12}
+    claim.evaluated("x", r"1 - e^{-R} < 1, e^{s+1} = e \cdot e^s, s(1 - p) + sp = s", on=on)
+    with pytest.raises(CheckFailed):
+        claim.evaluated("x", false, on=on)
+
+
+@pytest.mark.parametrize("residue", [0.1 + 0.2 - 0.3, 0.0, 0.3 - 0.1 - 0.2])
+def test_what_rounding_left_of_zero_is_zero_whichever_way_it_fell(residue):
+    claim.evaluated("x", r"r = 0, r(1 - r) \ge 0", r"0 \le r", on={"r": residue})
+    with pytest.raises(CheckFailed):
+        claim.evaluated("x", "r > 0", on={"r": residue})
+
+
+def test_a_bound_may_be_infinite():
+    on = {"x": [1, 2.5], "M": math.inf}
+    claim.evaluated("x", r"x < M, \min(x, M) = x, x/M = 0", on=on)
+    for false in (r"M \le x", "M - M = 0"):
+        with pytest.raises(CheckFailed):
+            claim.evaluated("x", false, on=on)
+
+
 def test_rounding_is_carried_through_a_difference_but_excuses_no_plain_error():
     on = {"x": 0.1, "y": 0.2, "z": 0.3}
     claim.evaluated("x", r"x + y - z = 0, \sqrt{z - x - y} \ge 0", on=on)
@@ -364,6 +405,7 @@ def test_an_error_bound_does_not_move_the_value(optimum):
         (1.0, "<", math.inf, True),
         (math.inf, "<=", 1.0, False),
         (F(1, 10**20), "<=", 0.0, False),
+        (sp.exp(-50), "<=", 0, False),
         (np.uint8(1), ">=", np.uint8(2), False),
         ([np.int64(2**62)], "<=", [np.int64(-(2**62) - 5)], False),
     ],

@@ -2,9 +2,10 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import lru_cache, reduce, wraps
 from numbers import Integral, Rational, Real
 from typing import TypeAlias
 
@@ -70,28 +71,53 @@ def _alike(*values: Value) -> Sequence[Value]:
 
 
 def _expression(value: Value) -> sp.Expr:
-    if isinstance(value, Rounded):
-        return sp.Rational(str(sp.Float(value.value, _FLOAT_DIGITS)))
-    return sp.sympify(value, strict=True)
+    """The value without rounding. A float stands for the decimal that it prints as."""
+    if not isinstance(value, Rounded):
+        return sp.sympify(value, strict=True)
+    if value is rounded.E:
+        return sp.E
+    if value.origin is None:
+        number = sp.Float(value.value, _FLOAT_DIGITS)
+        return sp.Rational(str(number)) if number.is_finite else number
+    operation, operands = value.origin
+    return operation(*map(_expression, operands))
+
+
+def _traced(operation: Callable[..., Value]) -> Callable[..., Value]:
+    """Make an operation leave its origin on a rounded result."""
+
+    @wraps(operation)
+    def traced(*operands: Value) -> Value:
+        result = operation(*operands)
+        if isinstance(result, Rounded):
+            return replace(result, origin=(operation, operands))
+        return result
+
+    return traced
 
 
 def _as_rounded(value: Value) -> Rounded:
     return value if isinstance(value, Rounded) else rounded.from_fraction(value)
 
 
-def total(terms: Iterable[Value]) -> Value:
+@_traced
+def total(*terms: Value) -> Value:
     """Add up the terms."""
     alike = _alike(0, *terms)
     return sp.Add(*alike) if isinstance(alike[0], sp.Expr) else reduce(operator.add, alike)
 
 
+@_traced
 def product(*factors: Value) -> Value:
     """Multiply the factors."""
     return reduce(operator.mul, _alike(*factors)) if factors else 1
 
 
+@_traced
 def quotient(above: Value, below: Value) -> Value:
     """Divide, or raise ZeroDivisionError if the divisor is 0 to within its rounding."""
+    if isinstance(below, sp.Expr) and cancelled(below) == 0:
+        raise ZeroDivisionError
     if below == 0 or (isinstance(below, Rounded) and below.may_be_zero()):
         raise ZeroDivisionError
     if isinstance(above, int) and isinstance(below, int):
@@ -99,15 +125,17 @@ def quotient(above: Value, below: Value) -> Value:
     return operator.truediv(*_alike(above, below))
 
 
+@_traced
 def _power(base: Value, exponent: Value) -> Value:
     if isinstance(base, sp.Expr) or isinstance(exponent, sp.Expr):
-        return (sp.E if base is rounded.E else _expression(base)) ** _expression(exponent)
+        return _expression(base) ** _expression(exponent)
     count = plain(exponent)
     if isinstance(base, int | Fraction) and isinstance(count, int):
         return Fraction(base) ** count
     return _as_rounded(base) ** _as_rounded(exponent)
 
 
+@_traced
 def _logarithm(value: Value) -> Value:
     return sp.log(value) if isinstance(value, sp.Expr) else _as_rounded(value).logarithm()
 
@@ -118,6 +146,7 @@ def _binomial(count: Value, chosen: Value) -> int:
 
 
 def _extreme(pick: Callable[..., Value], in_symbols: Callable[..., Value]) -> Callable[..., Value]:
+    @_traced
     def extreme(*values: Value) -> Value:
         if not values:
             raise ArithmeticError("there is no least or greatest of no terms")
@@ -136,9 +165,9 @@ def _no_value() -> Value:
 
 
 OPERATIONS: dict[str, Callable[..., Value]] = {
-    "add": lambda a, b: operator.add(*_alike(a, b)),
-    "subtract": lambda a, b: operator.sub(*_alike(a, b)),
-    "negate": operator.neg,
+    "add": _traced(lambda a, b: operator.add(*_alike(a, b))),
+    "subtract": _traced(lambda a, b: operator.sub(*_alike(a, b))),
+    "negate": _traced(operator.neg),
     "multiply": product,
     "divide": quotient,
     "power": _power,
@@ -147,7 +176,7 @@ OPERATIONS: dict[str, Callable[..., Value]] = {
     "binomial": _binomial,
     "e": lambda: rounded.E,
     "infinity": _no_value,
-    r"\sum": lambda *terms: total(terms),
+    r"\sum": total,
     r"\prod": product,
     r"\min": _extreme(min, sp.Min),
     r"\max": _extreme(max, sp.Max),
@@ -163,15 +192,27 @@ def decide(left: Value, sign: str, right: Value, tolerance: float) -> Truth:
         if not gap.is_Rational:
             return sp.Rel(gap, 0, SIGNS[sign], evaluate=False)
     elif isinstance(gap, Rounded):
-        size = comparing.size_of(float(_as_rounded(left)), float(_as_rounded(right)))
-        # Rounding that has been magnified does not excuse a plain difference.
-        slack = min(gap.error, comparing.most_slack(size, tolerance))
-        if gap.from_float and comparing.is_a_solvers(tolerance):
-            slack = tolerance
-        gap = gap.value
+        gap, slack = _with_slack(gap, left, right, tolerance)
     if sign == r"\ne":
         return not comparing.has_room(-abs(gap), "==", slack)
     return comparing.has_room(comparing.room(gap, SIGNS[sign], 0), SIGNS[sign], slack)
+
+
+def _with_slack(gap: Rounded, left: Value, right: Value, tolerance: float) -> tuple[float, float]:
+    """The difference of two sides, and how much of it rounding could explain."""
+    if not gap.from_float and gap.may_be_zero():
+        # The sides agree in all the digits that were kept, so work them out again exactly.
+        exact = _expression(left) - _expression(right)
+        if exact.is_positive or exact.is_negative:
+            return (1 if exact.is_positive else -1), 0
+    if gap.from_float and comparing.is_a_solvers(tolerance):
+        return gap.value, tolerance
+    sides = _as_rounded(left), _as_rounded(right)
+    if gap.from_residue and any(side.value == 0 for side in sides):
+        return gap.value, comparing.LAST_DIGITS
+    # Rounding that has been magnified does not excuse a plain difference.
+    size = comparing.size_of(*map(float, sides))
+    return gap.value, min(gap.error, comparing.most_slack(size, tolerance))
 
 
 def polynomials(numbers: Sequence[comparing.Side]) -> list[Polynomial]:

@@ -9,6 +9,7 @@ import sympy as sp
 from fora.claims import _comparing as comparing
 from fora.claims._evaluate.arithmetic import Truth, plain
 from fora.claims._evaluate.values import NO_ENTRY, Place, Valuation
+from fora.claims._resolve.printing import printed
 from fora.claims._resolve.terms import SIGNS, Relation, links_of
 from fora.claims.latex import Node
 from fora.proofs import NotProved, prove
@@ -38,8 +39,17 @@ class Case:
         truths = []
         for condition in conditions:
             others = [letter for letter in condition.letters if letter.key not in self.place]
-            for there in self.valuation.places(others, self.place):
-                truths += self.valuation.truths(condition, there)
+            places = self.valuation.places(others, self.place)
+            found = [self.valuation.truths(condition, there) for there in places]
+            is_mixed = len({False in links for links in found}) > 1
+            bare = [x for x in others if x.name not in self.valuation.names.indices]
+            if is_mixed and bare and not condition.has_index(bare[0]):
+                raise ValueError(
+                    f"${condition.text or printed(condition)}$ could be meant for every "
+                    f"${bare[0].name}$ or for some, since the claim has no ${bare[0].name}$: "
+                    "state the condition without it"
+                )
+            truths += [truth for links in found for truth in links]
         return truths
 
     def breaks_only(self, condition: Relation, others: Sequence[Relation]) -> bool:
@@ -142,8 +152,9 @@ def _refutation(case: Case) -> str:
     numbers = case.numbers([case.claim], tolerance=0)
     values = ", ".join(f"{name} = {number}" for name, number in numbers.items())
     place = f" at {values}" if values else ""
-    sides = ", ".join(comparing.shown(side, tolerance=0) for side in case.sides())
-    return f"${case.claim.text}$ is false{place}: its sides are {sides}."
+    sides = [comparing.shown(side, tolerance=0) for side in case.sides()]
+    digits = ", to six digits" if len(set(sides)) < len(sides) else ""
+    return f"${case.claim.text}$ is false{place}: its sides are {', '.join(sides)}{digits}."
 
 
 def _evidence(cases: Sequence[Case], tolerance: float) -> str:

@@ -6,13 +6,15 @@ operands could have moved it. So the rounding in a side is known, however large 
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
 from mpmath import MPContext, mpf
 
 from fora._numbers import ROUNDING
+from fora.claims._comparing import LAST_DIGITS
 
 _CONTEXT = MPContext()
 _CONTEXT.dps = 110  # decimal digits, of which the last ten are not trusted
@@ -21,17 +23,29 @@ _LOST = _CONTEXT.mpf(10) ** -100  # by one operation, as a part of its result
 
 @dataclass(frozen=True)
 class Rounded:
-    """A number within `error` of `value`. `from_float` says whether a float went into it."""
+    """A number within `error` of `value`.
+
+    Attributes
+    ----------
+    from_float
+        Whether a float went into it.
+    from_residue
+        Whether one went into it that is so small that it may be all that rounding left of 0.
+    origin
+        The operation that made it and the operands, from which it can be worked out again exactly.
+    """
 
     value: mpf
     error: mpf
     from_float: bool = False
+    from_residue: bool = False
+    origin: tuple[Callable[..., Any], tuple[Any, ...]] | None = field(default=None, compare=False)
 
     def __float__(self) -> float:
         return float(self.value)
 
     def __neg__(self) -> "Rounded":
-        return Rounded(-self.value, self.error, self.from_float)
+        return Rounded(-self.value, self.error, self.from_float, self.from_residue)
 
     def __add__(self, other: "Rounded") -> "Rounded":
         return _result(self.value + other.value, self.error + other.error, self, other)
@@ -80,7 +94,14 @@ def _ends(number: Rounded) -> tuple[mpf, mpf]:
 
 
 def _result(value: mpf, error: mpf, *operands: Rounded) -> Rounded:
-    return Rounded(value, error + abs(value) * _LOST, any(x.from_float for x in operands))
+    if _CONTEXT.isnan(value):
+        raise ArithmeticError("infinities cancel in it")
+    error = error + abs(value) * _LOST
+    # What comes of an infinite bound, as min(x, M) or 1/M does, has no error from it.
+    if not _CONTEXT.isfinite(error):
+        error = max(x.error for x in operands)
+    has_float = any(x.from_float for x in operands)
+    return Rounded(value, error, has_float, any(x.from_residue for x in operands))
 
 
 E = _result(+_CONTEXT.e, _CONTEXT.zero)
@@ -89,10 +110,11 @@ E = _result(+_CONTEXT.e, _CONTEXT.zero)
 @lru_cache(maxsize=4096)
 def from_float(number: float) -> Rounded:
     """Return a float, with the rounding that the work behind it may have left."""
-    if not math.isfinite(number):
+    if math.isnan(number):
         raise ArithmeticError(f"{number} is not a number")
     value = _CONTEXT.mpf(number)
-    return Rounded(value, abs(value) * ROUNDING, from_float=True)
+    error = _CONTEXT.zero if math.isinf(number) else abs(value) * ROUNDING
+    return Rounded(value, error, from_float=True, from_residue=0 < abs(number) < LAST_DIGITS)
 
 
 @lru_cache(maxsize=4096)

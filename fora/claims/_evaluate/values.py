@@ -14,6 +14,7 @@ import numpy as np
 from fora.claims._evaluate import arithmetic
 from fora.claims._evaluate.arithmetic import OPERATIONS, Polynomial, Truth, Value
 from fora.claims._histories import OUTCOMES
+from fora.claims._resolve.names import Names
 from fora.claims._resolve.printing import printed
 from fora.claims._resolve.terms import (
     Held,
@@ -37,12 +38,12 @@ _LOOK_BEYOND = 10_000  # the most whole numbers past a range that are tried
 
 
 class Valuation:
-    """Works out terms on one instance. `ranges` gives the key of each letter that has a range."""
+    """Works out terms on one instance, whose `names` have the `values`."""
 
-    def __init__(self, values: Values, ranges: Mapping[str, str], tolerance: float) -> None:
+    def __init__(self, values: Values, names: Names, tolerance: float) -> None:
         # A frame is read by position, not by its labels.
         self._values = {k: np.asarray(x) if hasattr(x, "axes") else x for k, x in values.items()}
-        self._ranges = ranges
+        self.names = names
         self._tolerance = tolerance
         self._known: dict[tuple[object, ...], Value] = {}
         self.outcomes = values.get(OUTCOMES, [])
@@ -102,10 +103,16 @@ class Valuation:
         return self.value(term.term, {**place, term.letter.key: point}, outcome)
 
     def _look_up(self, name: Lookup, place: Place, outcome: Values) -> Value:
+        if name.random and name.name not in outcome:
+            raise ValueError(f"${name.name}$ has a value on some outcomes, and none on others")
         entry = outcome[name.name] if name.random else self._values[name.name]
         indices = [self.value(index, place, outcome) for index in name.subscripts]
         if callable(entry) and indices:
-            return self._number(entry(*map(arithmetic.plain, indices)), name.name)
+            arguments = tuple(map(arithmetic.plain, indices))
+            try:
+                return self._number(entry(*arguments), name.name)
+            except (TypeError, LookupError) as error:
+                raise ValueError(f"${name.name}$ has no value at {arguments}: {error}") from error
         for index in map(arithmetic.whole, indices):
             if isinstance(entry, Mapping):
                 raise ValueError(f"${name.name}$ could be read by key or by position: pass a list")
@@ -121,7 +128,8 @@ class Valuation:
         return value
 
     def _range(self, letter: Letter) -> list[Value]:
-        return [self._number(x, letter.name) for x in self._values[self._ranges[letter.name]]]
+        listed = self._values[self.names.ranges[letter.name]]
+        return [self._number(x, letter.name) for x in listed]
 
     def _hold(self, conditions: Sequence[Term], place: Place, outcome: Values) -> bool:
         for condition in conditions:
@@ -160,7 +168,7 @@ class Valuation:
             beyond = ({**there, index.key: number} for number in numbers)
             if missed := self._first_that_counts(large, beyond, bounds, outcome):
                 raise ValueError(
-                    f"${printed(large)}$ takes in ${index.name} = {missed[index.key]}$, which is "
+                    f"${large.operator}$ takes in ${index.name} = {missed[index.key]}$, which is "
                     "not in its range: widen the range, or write the ends below and above it"
                 )
 
@@ -199,8 +207,8 @@ class Valuation:
                 law[self.value(mean.term, place, outcome)] += chance
         weighted = [arithmetic.product(x, self._chance(chance)) for x, chance in law.items()]
         if not mean.conditions:
-            return arithmetic.total(weighted)
-        return arithmetic.quotient(arithmetic.total(weighted), self._chance(sum(law.values())))
+            return arithmetic.total(*weighted)
+        return arithmetic.quotient(arithmetic.total(*weighted), self._chance(sum(law.values())))
 
 
 def _bounds_on(
@@ -224,7 +232,8 @@ def _left_out(
     listed: Sequence[Value], below: list[Relation], above: list[Relation]
 ) -> Iterator[tuple[range, list[Relation]]]:
     """Each stretch of whole numbers that a range leaves out, with the bounds that end it."""
-    whole = sorted(x for x in listed if isinstance(x, int))
+    numbers = [arithmetic.plain(x) for x in listed]
+    whole = sorted(int(x) for x in numbers if isinstance(x, int | float) and x % 1 == 0)
     if not whole or len(whole) < len(listed):
         return  # a grid, such as 0, 1/2, 1
     if below:

@@ -125,7 +125,8 @@ class Argument:
     def _is_part(self, total: Large) -> bool:
         """Whether its conditions only leave terms out. With 0 <= j, they may bring one in."""
         names = {index.name for index in total.indices}
-        return names & WHOLE_LETTERS <= kinds_of_letters(total.conditions).positive
+        kinds = kinds_of_letters([*self.hypotheses, *total.conditions])
+        return names & WHOLE_LETTERS <= kinds.positive
 
     def _on_each_outcome(self, link: Relation, mean: Mean, hints: Hints) -> list[str]:
         inner = averaging.on_each_outcome(link, mean)

@@ -6,7 +6,6 @@ nothing says whether R or W moves with it.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
 from fora.claims._prove.argument import Argument
 from fora.claims._prove.symbols import Kinds
@@ -21,7 +20,6 @@ from fora.claims._resolve.terms import (
     Limit,
     Lookup,
     Mean,
-    Number,
     Operation,
     Relation,
     Slope,
@@ -31,7 +29,7 @@ from fora.claims._resolve.terms import (
 
 Family = tuple[str, int]  # a name and its number of indices: if W_i moves, so may W_j
 
-_INFINITY, _ONE = Operation("infinity"), Number(Fraction(1))
+_INFINITY = Operation("infinity")
 
 
 @dataclass(frozen=True)
@@ -57,22 +55,6 @@ class Dependence:
                     self._require_one_limit(part)
         for definition in shifted:
             self._require_still(definition, definition.letter.name, definition)
-
-    def require_every_index(self, name: str, claims: Sequence[Relation]) -> None:
-        """Refuse to use x_t = 2t at other indices, if t < 3 may say where it holds."""
-        letter = self._free(name)
-        if any(letter in claim.letters for claim in claims):
-            return  # the bound is on the claim's own letter
-        # A bound such as t <= T only gives the range of the index.
-        sizes = sorted(SIZE_LETTERS)
-        usual = [Relation((_ONE, letter, self._free(x)), (r"\le", r"\le")) for x in sizes]
-        in_range = Argument((), self.argument.kinds).assuming(*usual)
-        for link in self.argument.hypotheses:
-            if letter in link.letters and not link.has_index(letter) and not in_range.shows(link):
-                raise ValueError(
-                    f"a definition could hold for every ${name}$, or only if ${printed(link)}$: "
-                    "drop that condition, or state the equation among the conditions in `given`"
-                )
 
     def _require_still(self, operator: Large | Binding, name: str, within: Term) -> None:
         letter = self._free(name)
@@ -111,12 +93,14 @@ class Dependence:
 
     def _ties(self, link: Relation, letter: Letter, operator: Term) -> bool:
         """Whether a condition is on the letter, and may make the other names in it move."""
-        if letter.name in SIZE_LETTERS and _has_an_open_sum(link):
+        counts = WHOLE_LETTERS if isinstance(operator, Limit) else SIZE_LETTERS
+        if letter.name in counts and _has_an_open_sum(link):
             return True  # its end could be this size
         if letter not in link.letters or not _names(link, letter):
             return False
         if link.signs == ("=",):
-            return True
+            # Before a derivative, x = a/b names the point at which it is taken.
+            return not (isinstance(operator, Slope) and link.sides[0] == letter)
         if isinstance(operator, Limit):
             return not self._persists(link, letter, operator.point)
         if isinstance(operator, Slope | Held):
@@ -160,6 +144,8 @@ def _has_an_open_sum(link: Relation) -> bool:
 
 def _may_be_constant(tie: Relation, letter: Letter, operator: Term) -> bool:
     """c_t = W can hold for every t with W a constant. W t = 1 cannot, whatever is declared."""
+    if isinstance(operator, Slope):
+        return True  # the condition need hold at one point only
     return isinstance(operator, Large | Held) and tie.has_index(letter)
 
 

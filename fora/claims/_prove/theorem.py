@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from fora.claims._prove.argument import Argument, Hints
 from fora.claims._prove.symbols import Translation
+from fora.claims._resolve.names import WHOLE_LETTERS
 from fora.claims._resolve.printing import printed
 from fora.claims._resolve.terms import Letter, Lookup, Relation
 from fora.claims.latex import Node
@@ -29,12 +30,19 @@ class Theorem:
             words = Translation(self.argument.kinds)
             words.relations(*self.claims, *self.argument.hypotheses)
             compound = [x for x in words.unknowns if not isinstance(x, Letter | Lookup)]
-            if not compound:
-                raise
-            raise NotProved(
-                f"{reason}. The prover took ${printed(compound[0])}$ as one unknown: "
-                "name the constants in `fixed`, or evaluate it on an instance"
-            ) from None
+            letters = {x.name for x in words.unknowns if isinstance(x, Letter)}
+            sentences = [str(reason)]
+            if freed := sorted((letters & WHOLE_LETTERS) - self.argument.kinds.positive):
+                sentences.append(
+                    f"The conditions give ${freed[0]}$ a range of its own, so it was not taken "
+                    "to be a positive whole number"
+                )
+            if compound:
+                sentences.append(
+                    f"The prover took ${printed(compound[0])}$ as one unknown: name the constants "
+                    "in `fixed`, give a middle step in `using`, or evaluate it on an instance"
+                )
+            raise NotProved(". ".join(sentences)) from None
 
     def assumptions(self) -> dict[str, list[str]]:
         """Return the names that a proof takes to be `whole`, `positive` and `fixed`."""

@@ -4,6 +4,7 @@ resolver  the one pass from a parse tree to terms
 terms     the tree that it builds
 names     the definitions and values that a name may stand for
 scope     what the letters stand for at one place in a formula
+domains   where a definition holds
 indices   which letters run under a large operator
 printing  a term as LaTeX again, for messages and workings
 """

@@ -37,7 +37,7 @@ def indices_under(below: Node, term: Node, names: Names) -> Indices:
         if listed and relation.parts[0].letter in new:
             raise ValueError(
                 f"under ${below.text}$, the bound could be on each letter or on the last: list "
-                r"the letters and then each condition, as in $i, j, j \le K$"
+                r"the letters that run, and start each condition with one, as in $i, j, j \le K$"
             )
         indices.running += new
         is_one_name = len(sides) == 1 and sides[0].kind in ("name", "tuple")
@@ -58,13 +58,13 @@ def indices_under(below: Node, term: Node, names: Names) -> Indices:
 def require_own_bounds(formulas: Sequence[Node]) -> None:
     """Refuse a list such as 0 < a, b < 1, which usually says that both are between 0 and 1."""
     for first, second in pairwise(formulas):
-        if first.kind != "relation" or second.kind != "relation":
+        if first.kind != "relation" or second.kind != "relation" or not second.after_comma:
             continue
         (low, sign, a, *more), (b, other, *_) = first.parts, second.parts
-        is_numeral = not any(part.kind in NAME_KINDS for part in low.walk())
+        is_bound = low.kind == "negate" or not any(x.kind in NAME_KINDS for x in low.walk())
         are_names = a != b and a.kind == b.kind and a.kind in NAME_KINDS
         is_one_way = any({sign, other} <= signs for signs in _DIRECTIONS)
-        if is_numeral and are_names and is_one_way and not more:
+        if is_bound and are_names and is_one_way and not more:
             raise ValueError(
                 f"in ${first.text}, {second.text}$, each bound could be on both names or on one: "
                 "write a chain for each name, or put each name first"

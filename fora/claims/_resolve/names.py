@@ -1,5 +1,6 @@
 """What the names of one check may stand for: its definitions, and the values of an instance."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,6 +14,9 @@ from fora.claims.latex import Node, read
 SIZE_LETTERS = frozenset("KMNT")
 INDEX_LETTERS = frozenset([*"ijkmnt", r"\tau"])
 WHOLE_LETTERS = SIZE_LETTERS | INDEX_LETTERS
+
+_USUAL_FACTORS = WHOLE_LETTERS | {"a", "b", "e", r"\pi"}
+_OFTEN_FUNCTIONS = re.compile(r"[FHMNTuv]$|\\(delta|phi|Gamma|Lambda|text)")
 
 NAME_KINDS = "name", "call", "mean", "chance"  # what can be given a meaning
 _ARITHMETIC = "add", "subtract", "negate", "multiply", "divide", "power", "root", "extreme"
@@ -46,17 +50,19 @@ class Meaning:
 
 
 class Constants:
-    """The unknowns of a proof that are not random: those in `fixed`, and the index letters."""
+    """The unknowns of a proof that are not random: those in `fixed`, and the indices."""
 
     def __init__(self, fixed: Sequence[Node], formulas: Sequence[Node]) -> None:
         self._names = set(fixed)
         self._families = {signature(name) for name in fixed if _is_general(name)}
-        # Nobody takes the mean of a constant. In E[tau] or Pr(tau > 1), the letter is no index.
-        self._indices = set(INDEX_LETTERS)
-        for node in (node for formula in formulas for node in formula.walk()):
+        nodes = [node for formula in (*formulas, *fixed) for node in formula.walk()]
+        subscripts = [index for node in nodes for index in node.children()[: node.subscripts]]
+        self._indices = letters_in(subscripts) & INDEX_LETTERS
+        # Nobody takes the mean of a constant. Beside E[tau], the tau of X_tau is random.
+        for node in nodes:
             if node.kind in ("mean", "chance"):
                 inside = {x.letter for x in node.parts[0].walk() if x.kind in NAME_KINDS}
-                if inside <= WHOLE_LETTERS:
+                if inside <= WHOLE_LETTERS | {"e"}:
                     self._indices -= inside
 
     def __contains__(self, name: Node) -> bool:
@@ -92,6 +98,8 @@ class Names:
         self._meanings: dict[tuple[str, int, int], list[Meaning]] = {}
         for key, head in heads.items():
             self._add(Meaning(head, self._parameters(head), key=key))
+        # The letters that pick out an entry of some value, as the j of p_j does.
+        self.indices = {letter for head in heads.values() for letter in self._parameters(head)}
         random_keys = _random_keys(values)
         self.has_outcomes = random_keys is not None
         for key in random_keys or ():
@@ -110,6 +118,11 @@ class Names:
         if len(found) > 1:
             raise _clash(node, [meaning for meaning, _ in found])
         return found[0] if found else None
+
+    def is_on_outcomes(self, node: Node) -> bool:
+        """Say whether a formula mentions a name to which the outcomes give values."""
+        found = (self.find(part) for part in node.walk() if part.kind in ("name", "call"))
+        return any(meaning.random for meaning, _ in filter(None, found))
 
     def can_run(self, letter: str) -> bool:
         """Say whether a letter under a large operator could be its index."""
@@ -179,12 +192,14 @@ def shown_to_be_numbers(formulas: Sequence[Node]) -> set[tuple[str, int]]:
     operations = [node for node in nodes if node.kind in _ARITHMETIC]
     operands = {signature(x) for node in operations for x in node.children() if _is_bare(x)}
 
+    alone = {signature(x) for x in names if _is_bare(x)}
+    alone |= {(letter, 0) for letter in _USUAL_FACTORS}
     # F > 0 may be said of a function too, and N(t + 1) - N(t - 1) is one in spite of its letter.
-    # So these count only if the name stands before a single bracket.
-    likely = {signature(name) for name in names if _is_bare(name)}
-    likely |= {(letter, 0) for letter in (*WHOLE_LETTERS, "e")}
     brackets = Counter(key for key, _ in {(signature(x), x.argument) for x in names if x.argument})
-    return operands | {key for key in likely if brackets[key] == 1}
+    doubtful = {
+        key for key, count in brackets.items() if count > 1 and _OFTEN_FUNCTIONS.match(key[0])
+    }
+    return operands | (alone - doubtful)
 
 
 def _is_bare(node: Node) -> bool:

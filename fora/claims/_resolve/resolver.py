@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from fora.claims._resolve.domains import Use
 from fora.claims._resolve.indices import indices_under, open_operators, require_own_bounds
 from fora.claims._resolve.names import (
     NAME_KINDS,
     SIZE_LETTERS,
+    WHOLE_LETTERS,
     Constants,
     Meaning,
     Names,
@@ -40,10 +42,11 @@ class Resolver:
         self.used: set[Node] = set()  # the heads of the definitions that were expanded
         self.defined: dict[str, Term] = {}  # what each defined letter came to
         self.shifted: list[Held] = []  # each definition that was used at another index
-        self.reindexed: set[str] = set()  # the indices of those, and of any that is summed
+        self.uses: list[Use] = []  # each use of a definition
         self._names = names
+        self._fixed = fixed
         self._constants = Constants(fixed, formulas)
-        self._factors = shown_to_be_numbers([*formulas, *fixed])
+        self._factors = shown_to_be_numbers(formulas)
         self._running: dict[Node, set[str]] = {}  # the letters that each operator binds
         self._named: dict[str, Term] = {}
         self._met_outside: set[str] = set()
@@ -113,14 +116,16 @@ class Resolver:
 
     def _require_number(self, name: Node, argument: Node, scope: Scope) -> None:
         """F(a + b) is a product only if the check shows F to be a number."""
-        meaning, _ = self._names.find(name) or (None, None)
-        if name.letter in scope.letters or (meaning and meaning.body is None):
+        is_listed = name.letter in self._names.ranges
+        has_meaning = self._names.find(name) is not None or name in self._fixed
+        if name.letter in scope.letters or (has_meaning and not is_listed):
             return
         # Nobody writes a product as F(a).
-        if signature(name) not in self._factors or argument.kind in ("name", "number", "tuple"):
+        is_single = argument.kind in ("name", "number", "tuple")
+        if is_single or not (has_meaning or signature(name) in self._factors):
             raise ValueError(
                 f"${name.text}$ before ${argument.text}$ could be a function or a factor: write "
-                rf"${name.text} \cdot$ for a product, or call the function f, g, h, G, L or V"
+                r"$\cdot$ before the bracket for a product, or call the function f, g, h, G, L or V"
             )
 
     def _letter(self, node: Node, letter: str, scope: Scope) -> Term:
@@ -154,10 +159,10 @@ class Resolver:
             meaning, places = found
             values = {letter: self._term(part, scope) for letter, part in places.items()}
             if is_mean:
-                self._require_no_other_value(node, scope)
+                self._require_no_other_value(node)
                 _require_sure_indices(node, places, values)
             if meaning.body is not None:
-                self._note_shifts(meaning, values, scope)
+                self._note_use(meaning, values, scope)
                 return self._expanded(meaning, values, scope)
             if node.letter in self._names.ranges:
                 return Letter(node.letter)
@@ -182,19 +187,12 @@ class Resolver:
                 return None
         return found
 
-    def _require_no_other_value(self, mean: Node, scope: Scope) -> None:
-        if not self._names.has_outcomes:
-            return
-        used = set(self.used)
-        try:
-            self._mean(mean, scope)
-        except ValueError:
-            self.used = used
-            return
-        raise ValueError(
-            f"${mean.text}$ has both a value on the outcomes and a definition or a second value: "
-            "claim the equation, or leave out the outcomes"
-        )
+    def _require_no_other_value(self, mean: Node) -> None:
+        if self._names.is_on_outcomes(mean):
+            raise ValueError(
+                f"${mean.text}$ has both a value on the outcomes and a definition or a second "
+                "value: claim the equation, or leave out the outcomes"
+            )
 
     def _unknown(self, node: Node, scope: Scope) -> Term:
         if self._names.has_values:
@@ -218,10 +216,13 @@ class Resolver:
         # A function keeps its arguments to itself when it calls another function.
         private = scope.arguments if head.kind == "call" else frozenset()
         visible = {name: term for name, term in scope.letters.items() if name not in private}
+        arguments = frozenset(letters_in(head.children()[head.subscripts :]) & values.keys())
+        counts = arguments & WHOLE_LETTERS if head.kind == "call" else frozenset()
         inside = replace(
             scope,
             letters=values,
-            arguments=frozenset(letters_in(head.children()[head.subscripts :]) & values.keys()),
+            arguments=arguments,
+            counts=scope.counts | counts,
             hidden={**scope.hidden, **visible},
             expanding=(*scope.expanding, meaning),
         )
@@ -235,16 +236,14 @@ class Resolver:
                 return Held(held, value, self._expanded(meaning, {**values, name: held}, scope))
         return body
 
-    def _note_shifts(self, meaning: Meaning, values: Mapping[str, Term], scope: Scope) -> None:
-        """From y_t = u + t to y_{t+1}, the u is held still, which the conditions must allow."""
-        head = meaning.head
-        if self._names.has_values or head.kind == "call":
+    def _note_use(self, meaning: Meaning, values: Mapping[str, Term], scope: Scope) -> None:
+        """Keep what must be confirmed of a definition that is used at other values."""
+        self.uses.append(Use(values, scope.ranges))
+        if self._names.has_values or meaning.head.kind == "call":
             return  # every name has its value, and a function's letters are its own
+        # From y_t = u + t to y_{t+1}, the u is held still, which the conditions must allow.
         for name, value in values.items():
-            is_own_letter = isinstance(value, Letter) and value.name == name
-            if not is_own_letter or scope.moves(name):
-                self.reindexed.add(name)
-            if not is_own_letter:
+            if not (isinstance(value, Letter) and value.name == name):
                 index = scope.new_letter(name, *values.values())
                 body = self._expanded(meaning, {**values, name: index}, scope)
                 self.shifted.append(Held(index, index, body))
@@ -297,10 +296,12 @@ class Resolver:
             match below.parts:
                 case [Node("relation", (Node(letter=str(name)), "=", start))]:
                     index, ends = scope.new_letter(name), self._terms([start, above], scope)
-                    return Large(operator, (index,), self._term(term, scope.binding([index])), ends)
+                    between = Relation((ends[0], index, ends[1]), (r"\le", r"\le"))
+                    inside = scope.binding([index]).within([between])
+                    return Large(operator, (index,), self._term(term, inside), ends)
             raise ValueError(f"${below.text}$ must say where the index starts, as in $j = 1$")
 
-        sizes = sorted(filter(scope.moves, SIZE_LETTERS))
+        sizes = sorted(filter(scope.moves, SIZE_LETTERS | scope.counts))
         if sizes and not self._names.has_values:
             raise ValueError(
                 f"the range of ${node.text}$ is not stated, and perhaps changes with "
@@ -315,7 +316,8 @@ class Resolver:
         indices = tuple(map(scope.new_letter, found.running))
         inside = replace(scope.binding(indices), doubtful=scope.doubtful | doubtful)
         conditions = [self._relation(x, inside) for x in below.parts if x.kind == "relation"]
-        return Large(operator, indices, self._term(term, inside), conditions=tuple(conditions))
+        inner = self._term(term, inside.within(conditions))
+        return Large(operator, indices, inner, conditions=tuple(conditions))
 
     def _limit(self, node: Node, scope: Scope) -> Limit:
         name, end, term = node.parts
@@ -324,7 +326,9 @@ class Resolver:
         if not name.letter:
             raise ValueError(f"${name.text}$ cannot tend to a limit: it needs a single letter")
         letter = scope.new_letter(name.letter)
-        return Limit(letter, self._term(end, scope), self._term(term, scope.binding([letter])))
+        counts = scope.counts | ({name.letter} & WHOLE_LETTERS)
+        inside = replace(scope.binding([letter]), counts=counts)
+        return Limit(letter, self._term(end, scope), self._term(term, inside))
 
 
 def _is_inside_a_mean(value: Term, body: Term) -> bool:

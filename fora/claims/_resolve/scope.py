@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from fora.claims._resolve.names import Meaning
-from fora.claims._resolve.terms import FREE, Letter, Term
+from fora.claims._resolve.terms import FREE, Letter, Relation, Term
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,10 @@ class Scope:
     hidden: Mapping[str, Term] = field(default_factory=dict)
     # The bounds of the operators round this place that have yet to be met outside them.
     doubtful: frozenset[str] = frozenset()
+    # The whole letters of the limits and functions round this place. A sum could end at one.
+    counts: frozenset[str] = frozenset()
+    # What the operators round this place say of their indices.
+    ranges: tuple[Relation, ...] = ()
     expanding: tuple[Meaning, ...] = ()
     in_mean: bool = False
 
@@ -34,6 +38,11 @@ class Scope:
             term = known[name]
             return not (isinstance(term, Letter) and (term.name, term.binder) == (name, FREE))
         return any(x.name == name and x.binder != FREE for t in known.values() for x in t.letters)
+
+    def within(self, ranges: Sequence[Relation]) -> "Scope":
+        """Return the scope where these relations hold too."""
+        bounds = [relation for relation in ranges if not relation.compares_lists]
+        return replace(self, ranges=(*self.ranges, *bounds))
 
     def binding(self, letters: Sequence[Letter]) -> "Scope":
         """Return the scope inside an operator over these letters."""

@@ -4,7 +4,7 @@ Definitions are expanded in it. Each letter says which operator binds it, and ea
 may be random, so that nothing is left for a back end to guess.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
@@ -133,6 +133,16 @@ class Relation(Term):
     def at(self, letter: Letter, value: Term) -> "Relation":
         """Return the relation with `value` in place of `letter`."""
         return self.with_each_part(lambda side: substituted(side, letter, value))
+
+    def at_once(self, values: Mapping[Letter, Term]) -> "Relation":
+        """Return the relation with each letter's value in its place, as in swapping i and j."""
+
+        def changed(term: Term) -> Term:
+            if isinstance(term, Letter):
+                return values.get(term, term)
+            return term.with_each_part(changed)
+
+        return self.with_each_part(changed)
 
     def has_index(self, letter: Letter) -> bool:
         """Say whether the letter picks out an entry, as in p_t, f(t) and E[X | Y = t]."""

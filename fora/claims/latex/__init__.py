@@ -50,6 +50,8 @@ class Node:
         For a name that could be read as a function, as F can in F(a + b), what it would apply to.
     in_brackets : bool
         Whether it was written in brackets, which end the reach of an operator inside it.
+    after_comma : bool
+        For a formula of a list, whether only a comma parts it from the one before.
     """
 
     kind: str
@@ -58,6 +60,7 @@ class Node:
     subscripts: int = field(default=0, compare=False)
     argument: "Node | None" = field(default=None, compare=False)
     in_brackets: bool = field(default=False, compare=False)
+    after_comma: bool = field(default=False, compare=False)
 
     def __hash__(self) -> int:
         return self._hash
@@ -121,7 +124,10 @@ def read(latex: str) -> tuple[Node, ...]:
         raise ValueError(f"cannot read ${' '.join(latex.split())}$ from `{rest}` on") from None
     advice = _spelling.ambiguity(latex, tree, text)
     if advice is None and _splits_at_a_gap(latex, tree):
-        advice = r"at the break or the space, write a comma between formulas, or \cdot in a product"
+        advice = (
+            r"at the break or the space, write a comma between formulas or \cdot in a product, "
+            "or put the sign of a sum before it"
+        )
     if advice is None and _joins_at_a_comma(text):
         advice = "write 1000 for one number, or put a space after the comma for two"
     if advice is not None:
@@ -178,6 +184,8 @@ def _node(tree: Tree[Token], text: str) -> Node:
     source = "" if tree.meta.empty else text[tree.meta.start_pos : tree.meta.end_pos]
     parts: list[Any] = [_part(child, text) for child in tree.children]  # as the rule has them
     match kind:
+        case "formulas":
+            return Node(kind, tuple(_with_commas_marked(parts, tree, text)), source)
         case "bracket":
             return replace(parts[0], in_brackets=True)
         case "side_by_side":
@@ -201,6 +209,12 @@ def _part(child: Tree[Token] | Token | None, text: str) -> Node | str | None:
     if isinstance(child, Tree):
         return _node(child, text)
     return None if child is None else str(child)
+
+
+def _with_commas_marked(formulas: list[Node], tree: Tree[Token], text: str) -> Iterator[Node]:
+    starts = (child.meta.start_pos for child in tree.children if isinstance(child, Tree))
+    for formula, start in zip(formulas, starts, strict=True):
+        yield replace(formula, after_comma=text[:start].rstrip().endswith(","))
 
 
 def _factors(node: Node) -> tuple[Node, ...]:

@@ -23,10 +23,11 @@ _FUNCTION_LETTERS = {*"fghGLV", r"\sigma"}  # the last for a variance
 # What to look for in the text, and the spelling that settles it.
 _PATTERNS = {
     r"\d[eE][-+]?\d": r"write 2 \cdot 10^{-3} for a power of ten, or put a space before e",
+    r"\d\.\d*\(\d+\)": r"write a fraction for a recurring decimal, or \cdot for a product",
     r"\\frac\{d ?\\?[A-Za-z]*\}\{d ?[A-Za-z\\]": r"write g'(x) for a derivative, or d \cdot x",
     r"\^\{\(\\?\w+\)\}": "write a subscript for an index, or drop the brackets for a power",
     r"(?<![\w}])\[\w\]": "write a name for a set or a whole part, or drop the square brackets",
-    r"(?<![A-Za-z\\])(ln|log|exp|sin|cos|tan|min|max|Var|Cov|Pr)(\(| \w)": (
+    r"(?<![A-Za-z\\])(ln|log|exp|sqrt|sin|cos|tan|min|max|Var|Cov|Pr)(\(| \w)": (
         r"these letters could be a function or a factor: write \ln or \min for a function, "
         r"or \cdot between factors"
     ),
@@ -48,7 +49,7 @@ def ambiguity(latex: str, tree: Tree[Token], tidied: str) -> str | None:
 def _doubts(tree: Tree[Token]) -> Iterator[str]:
     if tree.data == "side_by_side":
         *earlier, left, right = run_of(tree)
-        if _kind(left) == "number" and _is_fraction_of_numerals(right):
+        if _kind(left) == "number" and _is_fraction_of_numerals(_base(right)):
             yield r"write 2 + \frac{1}{2} for a mixed number, or 2 \cdot \frac{1}{2} for a product"
         if _name(left) == r"\Delta" and _kind(right) != "bracket":
             yield r"give a difference a name of its own, or write \Delta \cdot x for a product"
@@ -67,8 +68,7 @@ def _doubts(tree: Tree[Token]) -> Iterator[str]:
 def may_be_a_call(product: Tree[Token]) -> bool:
     """Say whether the last two factors could be a function and its argument, as in F(a + b)."""
     *_, left, right = run_of(product)
-    if _kind(right) == "power":
-        right = _children(right)[0]
+    right = _base(right)
     is_bracket = _kind(right) in ("bracket", "tuple")
     if _kind(left) != "power":
         return _kind(left) == "name" and (is_bracket or _is_words(left))
@@ -88,6 +88,10 @@ def run_of(tree: Branch) -> list[Branch]:
         return [tree]
     earlier, last = _children(tree)
     return [*run_of(earlier), last]
+
+
+def _base(tree: Branch) -> Branch:
+    return _children(tree)[0] if _kind(tree) == "power" else tree
 
 
 def _last_factor(tree: Branch) -> Branch:
