@@ -13,6 +13,7 @@ from second_prover import Undecided, confirms
 from fora.claims._formulas import Formula
 from fora.claims._prove.symbols import Translation
 from fora.claims.latex import read
+from fora.companion.chapters.facts import facts_in
 from fora.companion.chapters.review import review
 from fora.companion.chapters.sources import find_book
 from fora.companion.chapters.steps import Record
@@ -87,12 +88,12 @@ def test_z3_confirms_every_polynomial_check(site):
 def test_no_check_assumes_what_it_concludes(site):
     for check in (c for name in CHAPTERS for c in checks(site, name) if c["formulas"]):
         links = {
-            role: {link for text in texts for link in read(text)[0].links()}
+            role: {fact for text in texts for fact in facts_in(text)}
             for role, texts in check["formulas"].items()
         }
         concluded = links.pop("claims")
         assert not concluded & set().union(*links.values()), check["statement"]
-        assert all(left != right for left, _, right in concluded), check["statement"]
+        assert all(fact.left != fact.right for fact in concluded), check["statement"]
 
 
 @pytest.mark.parametrize("name", CHAPTERS)

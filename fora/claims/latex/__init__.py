@@ -27,7 +27,6 @@ _TIDYING = [
     (r"\s+", " "),
     (r" (?=[(\[])|^ |[ .,;]+$", ""),  # before a bracket, and at the ends
 ]
-_FLIPPED = {">": "<", r"\ge": r"\le"}
 _THOUSANDS = r"(?<![\d.])[1-9]\d*,\d{3}(?!\d)|\d, ?0\d"  # as in 1,234 and 1, 000
 _QUOTED_CHARACTERS = 30  # of what could not be read
 
@@ -85,16 +84,6 @@ class Node:
         yield self
         for child in self.children():
             yield from child.walk()
-
-    def links(self) -> list[tuple["Node", str, "Node"]]:
-        """Return each neighbouring pair of a chain such as a = b > c, with > turned into <."""
-        if self.kind != "relation":
-            return []
-        sides, signs = self.parts[::2], self.parts[1::2]
-        return [
-            (right, _FLIPPED[sign], left) if sign in _FLIPPED else (left, sign, right)
-            for left, sign, right in zip(sides, signs, sides[1:], strict=False)
-        ]
 
 
 @cache
