@@ -56,7 +56,7 @@ def misprints(chapter, formulas, records):
 
 def _only_renames_the_load(formula, mutant):
     """Away from a theorem about equal priorities, R is the model's other name for R_beta."""
-    is_general = formula.place in ("summary", "solution") or formula.box == MODEL
+    is_general = formula.place in ("summary", "solution", "prose") or formula.box == MODEL
     return is_general and mutant.replace(r"R_\beta", "R") == formula.latex.replace(r"R_\beta", "R")
 
 
