@@ -106,7 +106,7 @@ def sources(step: Step, chapter: str) -> str:
 def unchecked_hypotheses(step: Step) -> str:
     """Say which hypotheses of the theorems that a `step` applies are left to its words."""
     return " ".join(
-        f"Of what {title} assumes, it leaves {_listed([str(fact) for fact in facts])} to the text."
+        f"{title} assumes {_listed([str(fact) for fact in facts])}, which no check confirms here."
         for title, facts in step.unchecked.items()
         if facts
     )
