@@ -169,7 +169,7 @@ class _Theorem:
         printed = list(dict.fromkeys(box.facts))
         self._definitions = [
             fact
-            for fact in printed
+            for fact in dict.fromkeys(box.unasserted)
             if fact.defines and any(same_definition(fact, made) for made in definitions)
         ]
         stated = [fact for fact in printed if fact not in self._definitions]
@@ -292,7 +292,7 @@ def _require_consistent_setting(
     check, or be a condition that some instance has met.
     """
     for fact in box.asserted:
-        if not linker.is_shown(fact):
+        if not linker.is_shown(fact, box):
             raise ValueError(f"{box.title} concludes {fact}, which no check settles")
     tried = [step for step in steps if step.basis is Basis.INSTANCES]
     met = [fact for step in tried for fact in step.facts("given")]

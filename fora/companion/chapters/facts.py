@@ -98,9 +98,13 @@ class Fact:
 
     @property
     def is_range(self) -> bool:
-        """Whether it is an inequality between plain letters and numbers."""
-        has_indices = any(indices for _, indices in self.names)
-        return self.sign in ("<", r"\le") and not has_indices and not self.is_about_chance
+        """Whether it is an inequality between plain letters and numbers, or says they differ."""
+        return self.sign != "=" and self.is_plain
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has no name with indices, no mean and no chance."""
+        return not any(indices for _, indices in self.names) and not self.is_about_chance
 
     @property
     def gives_a_value(self) -> bool:

@@ -37,7 +37,7 @@ def taken_as_whole(
     return frozenset(letter for letter in letters if not _other_range(letter, conditions))
 
 
-def require_sound_letters(step: Step, scope: Scope) -> None:
+def require_sound_letters(step: Step, scope: Scope, model: Sequence[Fact]) -> None:
     """Refuse a step that uses a fact for values of a letter at which it was never shown.
 
     Parameters
@@ -46,12 +46,14 @@ def require_sound_letters(step: Step, scope: Scope) -> None:
         The step, with its sources.
     scope
         What is printed for it.
+    model
+        The facts of the model, whose bounds give the whole range of an index.
 
     Raises
     ------
     ValueError
         If a letter that some proof took to be whole is defined or given another range, or if a fact
-        about part of a range is summed over all of it.
+        about part of a range is used on all of it.
     """
     for letter in sorted(step.whole):
         if definition := step.definitions.get((letter, 0)):
@@ -61,7 +63,7 @@ def require_sound_letters(step: Step, scope: Scope) -> None:
             )
     if step.basis is Basis.PROOF:
         _require_stated_ranges(step, scope)
-        _require_ranges_of_summed_facts(step)
+        _require_listed_bounds(step, model)
 
 
 def _other_range(letter: str, facts: Sequence[Fact]) -> Fact | None:
@@ -83,20 +85,26 @@ def _require_stated_ranges(proof: Step, scope: Scope) -> None:
             )
 
 
-def _require_ranges_of_summed_facts(proof: Step) -> None:
-    """Refuse a sum over t of a fact that holds only if t > 2, unless the proof lists that bound.
+def _require_listed_bounds(proof: Step, model: Sequence[Fact]) -> None:
+    """Refuse a fact that holds only if t > 2, in a proof that may use it at any t.
 
-    The prover takes a condition to hold for each term, if it is not told of a bound.
+    Unless it is told of a bound, the prover takes a condition to hold for each term of a sum, and
+    an equation that it reads as a definition to hold for each index.
     """
-    listed = proof.facts("given", "facts", "definitions")
+    definitions = proof.facts("definitions")
+    listed = proof.facts("given", "facts") + definitions
     claims = proof.facts("claims")
     summed = {letter for fact in claims + listed for letter in fact.bound_letters}
     summed -= {letter for fact in claims for letter in fact.free_letters}
     for support in proof.supports:
-        letters = summed & support.fact.free_letters & support.fact.indices
-        for bound in (*support.hypotheses, *support.supposed, *support.beside):
-            if bound.is_range and letters & bound.free_letters and not is_among(bound, listed):
+        fact = support.fact
+        letters = summed & fact.free_letters & fact.indices
+        if fact in definitions:
+            letters |= fact.own_letters
+        for bound in (*support.hypotheses, *support.supposed, *support.granted):
+            is_known = is_among(bound, [*listed, *model])
+            if bound.is_range and letters & bound.free_letters and not is_known:
                 raise ValueError(
-                    f"{proof.label} sums {support.fact}, which is known only if {bound}: add that "
-                    "to `given`"
+                    f"{proof.label} may use {fact} at any index, but it is known only if {bound}: "
+                    "add that to `given`"
                 )

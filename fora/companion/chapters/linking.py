@@ -81,7 +81,8 @@ class Linker:
             step.whole |= taken_as_whole(
                 step.facts("claims"), conditions, step.facts("definitions")
             )
-        require_sound_letters(step, scope)
+        require_sound_letters(step, scope, self._library.model)
+        step.only_tried = [fact for fact in step.concluded if not self._can_settle(step, fact)]
         self._done.append(step)
 
     def reaching(self, fact: Fact, statement: Box) -> Step | None:
@@ -98,10 +99,14 @@ class Linker:
         steps.sort(key=lambda step: (_STRENGTH[step.basis], -len(with_all_earlier([step]))))
         return steps[0] if steps else None
 
-    def is_shown(self, fact: Fact) -> bool:
-        """Return whether some step so far settles a `fact`, and supposes nothing."""
-        steps = [step for step in self._done if is_among(fact, step.concluded)]
-        return any(not step.supposed and self._can_settle(step, fact) for step in steps)
+    def is_shown(self, fact: Fact, setting: Box) -> bool:
+        """Return whether some step so far settles a `fact` from the data of a `setting` alone."""
+        return any(
+            is_among(fact, step.concluded)
+            and self._can_settle(step, fact)
+            and all(is_among(x, setting.given) for x in step.hypotheses + step.supposed)
+            for step in self._done
+        )
 
     def definitions_of(self, statement: Box) -> list[Fact]:
         """Return the definitions that the steps of a `statement` have made."""
@@ -151,7 +156,7 @@ class Linker:
                     HYPOTHESIS,
                     hypotheses=(hypothesis,),
                     definitions=self._as_definition(hypothesis),
-                    beside=tuple(scope.statement.beside(hypothesis)),
+                    granted=scope.statement.bounds_on(hypothesis),
                 )
         for setting in scope.settings:
             yield from self._setting_supports(fact, setting)
@@ -170,7 +175,7 @@ class Linker:
             if meaning:
                 yield replace(support, definitions=meaning)
             else:
-                yield replace(support, granted=(fact,), beside=tuple(setting.beside(printed)))
+                yield replace(support, granted=(fact, *setting.bounds_on(printed)))
 
     def _step_supports(
         self, fact: Fact, step: Step, scope: Scope, pending: tuple[Fact, ...]
@@ -229,21 +234,29 @@ class Linker:
         """Yield the supports from what the cited theorems conclude, where their hypotheses hold."""
         for theorem in scope.theorems:
             meanings = self._library.definitions_behind(theorem)
-            for shown in theorem.asserted:
+            stated = self._library.hypotheses(theorem)
+            if fact in stated and not self._library.is_here(theorem):
+                near = f'{theorem.title} neither displays it nor has it after "then"'
+                self._near_sources.setdefault(fact, near)
+            for shown in (each for each in theorem.facts if each not in stated):
                 changes = shown.gives(fact, replaceable(shown, meanings))
                 if changes is None or not keeps_letters_whole(changes):
                     continue
                 if self._unproved(theorem) or not self._is_in_setting(theorem, fact, scope):
                     continue
                 hypotheses = self._library.hypotheses_of(shown, theorem)
+                bounds = self._library.bounds_behind(shown, theorem)
+                moved = [bound for bound in bounds if bound.replaced(changes) != bound]
                 support = Support(
                     fact,
                     theorem.title,
+                    granted=tuple(bound for bound in bounds if bound not in moved),
                     statements=(theorem.title,),
                     definitions=tuple(meanings),
                     whole=_whole_after(changes, taken_as_whole([shown], hypotheses, meanings)),
                 )
-                for condition in (h.replaced(changes) for h in hypotheses if h not in meanings):
+                conditions = [h for h in hypotheses if h not in meanings] + moved
+                for condition in (each.replaced(changes) for each in conditions):
                     met = self._met(condition, step, scope, pending)
                     if met is None:
                         self._note_unmet(fact, theorem.title, condition)
@@ -265,6 +278,8 @@ class Linker:
     def _met(
         self, condition: Fact, step: Step, scope: Scope, pending: tuple[Fact, ...]
     ) -> Support | None:
+        if condition.left == condition.right and condition.sign in ("=", r"\le"):
+            return Support(condition, FROM_MODEL)  # as j <= K is, once K stands for j
         if condition in step.supposed and condition in step.facts("given"):
             return Support(condition, SUPPOSITION, supposed=(condition,))
         return self._best(condition, step, scope, pending)
@@ -379,7 +394,7 @@ def _general_in(setting: Box, fact: Fact, meaning: Sequence[Fact]) -> set[str]:
     """
     if meaning:
         return fact.own_letters
-    if setting.kind == "definition" and fact in setting.displayed:
+    if setting.kind == "definition" and fact in setting.displays.facts:
         return fact.running_letters - fact.counted_letters
     return set()
 

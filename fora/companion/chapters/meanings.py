@@ -11,6 +11,7 @@ from fora.companion.chapters.facts import (
     names_outside_means,
     same_definition,
 )
+from fora.companion.chapters.passages import Passage
 from fora.companion.chapters.scopes import Library, Scope
 from fora.companion.chapters.steps import Basis, Step, with_all_earlier
 
@@ -79,16 +80,19 @@ def _require_printed(step: Step, scope: Scope, meanings: Meanings, library: Libr
     Otherwise a hypothesis such as x = 1/K could be deleted from the page, and live on in a check.
     """
     boxes = [box for box in (scope.statement, *scope.settings) if box]
-    stated = [fact for box in boxes for fact in box.facts]
     cited = [library.boxes[title] for used in with_all_earlier([step]) for title in used.statements]
-    known = [fact for box in boxes + cited for fact in library.printed_meanings(box).values()]
+    passages: list[Passage] = list(boxes)
+    known = [fact for box in boxes + cited for fact in library.displayed_before(box)]
+    known += [fact for box in cited for fact in box.displays.unasserted]
     if exercise := library.page.exercise(step.record.line):
-        stated += exercise.facts
-        known += library.page.up_to(exercise.last).displayed + exercise.facts
-    names = names_behind({name for fact in stated for name in fact.names}, meanings)
+        passages.append(exercise)
+        known += library.page.up_to(exercise.last).displays.unasserted
+    known += [fact for passage in passages for fact in passage.unasserted]
+    stated = {name for passage in passages for fact in passage.facts for name in fact.names}
+    names = names_behind(stated, meanings)
     for name in sorted(names & step.definitions.keys()):
         definition = step.definitions[name]
-        if not any(same_definition(definition, other) for other in stated + known):
+        if not any(same_definition(definition, other) for other in known):
             raise ValueError(
                 f"{step.label} assumes {definition}, but its reader is not told so: print that in "
                 "the statement or the exercise, or display it before them"

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from functools import cached_property, lru_cache
 
 from fora.companion.chapters.facts import Fact, readable_facts_in
-from fora.companion.chapters.passages import Box, Passage, Printed, consequences_in
-from fora.companion.chapters.sentences import FORMULA, Role
+from fora.companion.chapters.passages import Box, Passage, Printed
+from fora.companion.chapters.sentences import FORMULA
 
 # The title of the one box that declares what every chapter may assume.
 MODEL = "The model"
@@ -100,7 +100,9 @@ class Outline:
             if kind == "theorem":
                 spans.append(("statement", (box.end("title"), box.end()), box["title"]))
         return [
-            Printed(numeral[0], place, self._line(numeral.start()), title, title)
+            Printed(
+                numeral[0], place, self._line(numeral.start()), title, title, in_theorem=bool(title)
+            )
             for place, (start, end), title in spans
             for numeral in _NUMERAL.finditer(words, start, end)
         ]
@@ -121,14 +123,13 @@ class Outline:
     def premises(self, line: int) -> list[Fact]:
         """Return what may be supposed at a `line`: any relation that its section prints.
 
-        But a solution must not suppose its own answer. It has what the exercise prints, and what
+        But a solution must not suppose its own answer. It has the data of the exercise, and what
         follows a word such as "if".
         """
         section, exercise = self.section(line), self.exercise(line)
         if exercise is None:
             return section.consequences
-        assumed = [formula for formula in section.formulas if formula.role is Role.ASSUMED]
-        return exercise.consequences + consequences_in(assumed)
+        return exercise.given + section.assumed
 
     def opening_of(self, statement: Box) -> Passage:
         """Return a `statement` up to the end of the last sentence that has a relation."""
@@ -212,21 +213,31 @@ class Outline:
 
     def _placed(self, formula: re.Match[str], proofs: list[tuple[int, int, str]]) -> Printed:
         at = formula.start()
-        place, box, about = "prose", "", ""
+        place, box, about, in_theorem = "prose", "", "", False
         for recap, (start, end) in self._recaps:
             if start <= at < end:
                 place = recap
         for start, end, theorem in proofs:
             if start <= at < end:
                 place, about = "proof", theorem
-        for statement, _ in self._statements:
+        for statement, kind in self._statements:
             if statement.start() <= at < statement.end():
                 place, box, about = "statement", statement["title"], statement["title"]
+                in_theorem = kind == "theorem"
         if not formula["inline"]:
             place = "displayed"
         sentence = bisect_right(self._sentence_starts, at) - 1
         words = " ".join(self._words[self._sentence_starts[sentence] : at].split()) + " "
-        return Printed(_latex_of(formula), place, self._line(at), box, about, "", sentence, words)
+        return Printed(
+            _latex_of(formula),
+            place,
+            self._line(at),
+            box,
+            about,
+            sentence=sentence,
+            words=words,
+            in_theorem=in_theorem,
+        )
 
     def _passage(self, start: int, end: int) -> Passage:
         first, last = self._line(start), self._line(max(start, end - 1))

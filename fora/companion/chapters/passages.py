@@ -8,6 +8,8 @@ from functools import cached_property
 from fora.companion.chapters.facts import Fact, consequences_of, readable_facts_in
 from fora.companion.chapters.sentences import Role, role_after
 
+_WHERE = re.compile(r"\\text\{\s*where\s*\}\s*(?:\\q?quad)?")
+
 
 @dataclass(frozen=True)
 class Printed:
@@ -32,6 +34,8 @@ class Printed:
         The number of its sentence on the page.
     words
         That sentence, up to the formula.
+    in_theorem
+        Whether its box is a theorem.
     """
 
     latex: str
@@ -42,11 +46,30 @@ class Printed:
     reason: str = ""
     sentence: int = 0
     words: str = ""
+    in_theorem: bool = False
 
     @cached_property
     def role(self) -> Role:
         """Whether its sentence assumes it or concludes it."""
         return role_after(self.words, self.place == "displayed")
+
+    @cached_property
+    def is_conclusion(self) -> bool:
+        """Whether it follows a word such as "then", or is what a theorem displays."""
+        if self.in_theorem and self.place == "displayed":
+            return self.role is not Role.ASSUMED
+        return self.role is Role.CONCLUDED
+
+    @cached_property
+    def asserted(self) -> list[Fact]:
+        """Its relations, if it is a conclusion. A definition after "where" is not among them."""
+        if not self.is_conclusion:
+            return []
+        _, *after_where = _WHERE.split(self.latex, maxsplit=1)
+        meanings = [
+            fact for rest in after_where for fact in readable_facts_in(rest) if fact.defines
+        ]
+        return [fact for fact in readable_facts_in(self.latex) if fact not in meanings]
 
 
 @dataclass(frozen=True)
@@ -64,9 +87,30 @@ class Passage:
         return relations_in(self.formulas)
 
     @cached_property
-    def displayed(self) -> list[Fact]:
-        """The relations that have lines of their own."""
-        return relations_in(formula for formula in self.formulas if formula.place == "displayed")
+    def asserted(self) -> list[Fact]:
+        """The relations that it prints as conclusions, which therefore cannot be assumed."""
+        return [fact for formula in self.formulas for fact in formula.asserted]
+
+    @cached_property
+    def unasserted(self) -> list[Fact]:
+        """Its other relations."""
+        return [f for each in self.formulas for f in relations_in([each]) if f not in each.asserted]
+
+    @cached_property
+    def given(self) -> list[Fact]:
+        """The same, with those that skip links."""
+        return self.unasserted + consequences_in(f for f in self.formulas if not f.is_conclusion)
+
+    @cached_property
+    def assumed(self) -> list[Fact]:
+        """The relations that follow a word such as "if", with those that skip links."""
+        return consequences_in(formula for formula in self.formulas if formula.role is Role.ASSUMED)
+
+    @cached_property
+    def displays(self) -> "Passage":
+        """The same lines, with only the formulas that have lines of their own."""
+        formulas = tuple(formula for formula in self.formulas if formula.place == "displayed")
+        return Passage(self.first, self.last, self.text, formulas)
 
     @cached_property
     def consequences(self) -> list[Fact]:
@@ -88,35 +132,16 @@ class Box(Passage):
     kind: str
     label: str
 
-    @cached_property
-    def asserted(self) -> list[Fact]:
-        """The relations that it prints as conclusions, which it therefore cannot assume."""
-        return relations_in(formula for formula in self.formulas if self.asserts(formula))
-
-    @cached_property
-    def unasserted(self) -> list[Fact]:
-        """Its other relations."""
-        return relations_in(formula for formula in self.formulas if not self.asserts(formula))
-
-    @cached_property
-    def given(self) -> list[Fact]:
-        """The same, with those that skip links."""
-        return consequences_in(formula for formula in self.formulas if not self.asserts(formula))
-
-    def asserts(self, formula: Printed) -> bool:
-        """Return whether a `formula` follows "then" or "so", or is what a theorem displays."""
-        if self.kind == "theorem" and formula.place == "displayed":
-            return formula.role is not Role.ASSUMED
-        return formula.role is Role.CONCLUDED
-
     def sentence_of(self, fact: Fact) -> int:
         """Return the number of the first sentence that prints a `fact`, or else 0."""
         return next((f.sentence for f in self.formulas if fact in consequences_in([f])), 0)
 
-    def beside(self, fact: Fact) -> list[Fact]:
-        """Return the relations in the sentence of a `fact`."""
+    def bounds_on(self, fact: Fact) -> tuple[Fact, ...]:
+        """Return the bounds on a `fact`'s indices in its sentence, as in "each t < T has ..."."""
         sentence = self.sentence_of(fact)
-        return relations_in(formula for formula in self.formulas if formula.sentence == sentence)
+        beside = relations_in(formula for formula in self.formulas if formula.sentence == sentence)
+        letters = fact.running_letters
+        return tuple(other for other in beside if other.is_range and other.free_letters & letters)
 
 
 def relations_in(formulas: Iterable[Printed]) -> list[Fact]:

@@ -84,6 +84,13 @@ class Library:
         read = [latex for step in self._steps for latex in step.latex(*ROLES)]
         return {name for latex in stated + read for name in random_names_in(latex)}
 
+    @cached_property
+    def _taken_names(self) -> set[Name | None]:
+        """Those of the model, and those to which an example gives values at some indices only."""
+        settings = _settings(list(self.boxes.values()))
+        partial = {fact.defines for box in settings for fact in box.facts if box.bounds_on(fact)}
+        return partial | self.model_names
+
     def is_here(self, box: Box) -> bool:
         """Return whether the `box` is in this chapter."""
         return self._pages[box.title] is self.page
@@ -110,13 +117,13 @@ class Library:
         """Return the relations that a `statement` assumes.
 
         What it prints as a conclusion is never among them. The others are, unless its checks
-        conclude them and do not take them as `given`. Another chapter's checks are not at hand, so
-        there they all count.
+        conclude them, and neither an "if" nor a `given` assumes them. Another chapter's checks are
+        not at hand, so there they all count.
         """
         if not self.is_here(statement):
             return statement.unasserted
         own = [step for step in self._steps if step.label == statement.title]
-        given = [fact for step in own for fact in step.facts("given")]
+        given = statement.assumed + [fact for step in own for fact in step.facts("given")]
         claimed = [fact for step in own for fact in step.facts("claims")]
         return [fact for fact in statement.unasserted if fact in given or fact not in claimed]
 
@@ -125,10 +132,20 @@ class Library:
         sentence = theorem.sentence_of(conclusion)
         return [fact for fact in self.hypotheses(theorem) if theorem.sentence_of(fact) <= sentence]
 
+    def bounds_behind(self, conclusion: Fact, theorem: Box) -> list[Fact]:
+        """Return the bounds on a `conclusion`'s indices that a `theorem`'s proof may have used."""
+        facts = self.model + [fact for box in self.settings(theorem) for fact in box.given]
+        letters = conclusion.running_letters
+        return [fact for fact in facts if fact.is_range and fact.free_letters & letters]
+
     def is_definition(self, fact: Fact) -> bool:
         """Return whether a `fact` has the form of a definition, and its name is new."""
-        is_new_name = fact.defines is not None and fact.defines not in self.model_names
+        is_new_name = fact.defines is not None and fact.defines not in self._taken_names
         return is_new_name and not fact.gives_a_value
+
+    def displayed_before(self, statement: Box) -> list[Fact]:
+        """Return what its page displays before a `statement`, other than as a conclusion."""
+        return self._pages[statement.title].up_to(statement.first).displays.unasserted
 
     def printed_meanings(self, statement: Box) -> dict[Name, Fact]:
         """Return the definition of each new name, as a reader of a `statement` has it.
@@ -136,12 +153,9 @@ class Library:
         It is in the statement, or in a box that this names, or else it is the last that the page
         displayed. An equation in some earlier sentence may be no more than an illustration.
         """
-        facts = list(self._pages[statement.title].up_to(statement.first).displayed)
-        for setting in self.settings(statement):
-            if self._pages[setting.title] is not self._pages[statement.title]:
-                facts = self._pages[setting.title].up_to(setting.first).displayed + facts
-            facts += setting.facts
-        facts += statement.facts
+        settings = self.settings(statement)
+        facts = [fact for box in (*settings, statement) for fact in self.displayed_before(box)]
+        facts += [fact for box in (*settings, statement) for fact in box.unasserted]
         return {fact.defines: fact for fact in facts if fact.defines and self.is_definition(fact)}
 
     def definitions_behind(self, statement: Box) -> list[Fact]:

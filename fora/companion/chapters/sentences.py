@@ -10,15 +10,15 @@ from enum import Enum
 # What stands for a formula among the words of a sentence.
 FORMULA = "\N{OBJECT REPLACEMENT CHARACTER}"
 
-_SUPPOSING = r"if|let|(?:suppose|assume)(?:\s+that)?"
-_ASSUMING = rf"{_SUPPOSING}|take|put|with|for|at|when|whenever|where|wherever"
-_CONCLUDING = "then|so|hence|thus|therefore"
-# These open a clause of their own, as in "so rare that".
-_RELATIVE = "that|which|whose|of"
-_CUE = re.compile(rf"\b(?:{_ASSUMING}|{_CONCLUDING}|{_RELATIVE})\b", re.IGNORECASE)
-# From the cue to the formula: a few words, and then any other formulas of the same list.
-_SHORT_WAY = re.compile(rf"(?:\s+\w+){{0,3}}\s*(?:{FORMULA}\s*(?:,|and|, and)\s*)*")
-_OTHER_LOGIC = re.compile(rf"\b(only\s+if|iff|unless)\b|{FORMULA}\s*,?\s*(or)\s+(?:if\s+)?$")
+_ASSUMING = r"if|let|take|put|when|whenever|(?:suppose|assume|provided)(?:\s+that)?"
+_CONCLUDING = r"then|so|hence|thus|therefore|(?:show|prove)\s+that"
+# These open a phrase of their own, as in "so rare that" or "then each request with".
+_NEUTRAL = "with|for|at|of|where|wherever|that|which|whose"
+_CUE = re.compile(rf"\b(?:{_ASSUMING}|{_CONCLUDING}|{_NEUTRAL})\b", re.IGNORECASE)
+# What may stand between "if" and its formula: a few words, and the formulas before it in a list.
+_FEW_WORDS = r"(?:\s+\w+){0,3}\s*"
+_LISTED = rf"(?:{FORMULA}\s*(?:,|and|, and)\s*)*"
+_OTHER_LOGIC = re.compile(rf"\b(only if|iff|unless)\b|{FORMULA}.*\b(or)\b(?! more| fewer| less)")
 
 
 class Role(Enum):
@@ -50,14 +50,14 @@ def role_after(words: str, is_displayed: bool) -> Role:
     cue, rest = cues[-1][0].lower(), words[cues[-1].end() :]
     if re.fullmatch(_CONCLUDING, cue):
         return Role.CONCLUDED
-    if is_displayed:  # "with probability", before a display, assumes nothing
-        is_assumed = bool(re.fullmatch(_SUPPOSING, cue)) and not rest.strip()
-    else:
-        is_assumed = bool(re.fullmatch(_ASSUMING, cue) and _SHORT_WAY.fullmatch(rest))
-    return Role.ASSUMED if is_assumed else Role.UNMARKED
+    # In "if x > 1, ...", a display after the comma is the conclusion.
+    between = _FEW_WORDS if is_displayed else _FEW_WORDS + _LISTED
+    if re.fullmatch(_ASSUMING, cue) and re.fullmatch(between, rest):
+        return Role.ASSUMED
+    return Role.UNMARKED
 
 
 def other_logic_in(words: str) -> str | None:
     """Return what among the `words` before a formula joins it by neither "and" nor "then"."""
     found = _OTHER_LOGIC.search(words)
-    return found and " ".join((found[1] or found[2]).split())
+    return found and (found[1] or found[2])

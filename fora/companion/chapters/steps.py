@@ -58,9 +58,8 @@ class Support:
     definitions
         The definitions of its names.
     granted
-        The facts of the model, an example or an algorithm, on which it depends.
-    beside
-        What is printed in one sentence with the facts that it takes from statements.
+        The facts of the model, an example or an algorithm on which it depends, and the bounds that
+        the page prints on their indices.
     whole
         The letters that the proofs behind it take to be positive whole numbers.
     """
@@ -73,7 +72,6 @@ class Support:
     supposed: tuple[Fact, ...] = ()
     definitions: tuple[Fact, ...] = ()
     granted: tuple[Fact, ...] = ()
-    beside: tuple[Fact, ...] = ()
     whole: frozenset[str] = frozenset()
 
     def resting_on(self, other: "Support") -> "Support":
@@ -87,7 +85,6 @@ class Support:
             self.supposed + other.supposed,
             self.definitions + other.definitions,
             self.granted + other.granted,
-            self.beside + other.beside,
             self.whole | other.whole,
         )
 
@@ -112,6 +109,8 @@ class Step:
         The titles of the other statements that it uses directly.
     hypotheses, supposed, definitions, granted, whole
         What its conclusions depend on, directly or through the earlier steps, as in `Support`.
+    only_tried
+        Those of its conclusions that its kind of evidence cannot settle.
     unchecked
         For each theorem that it applies in words, the hypotheses that have no source here.
     """
@@ -127,6 +126,7 @@ class Step:
     definitions: dict[Name, Fact] = field(default_factory=dict)
     granted: list[Fact] = field(default_factory=list)
     whole: set[str] = field(default_factory=set)
+    only_tried: list[Fact] = field(default_factory=list)
     unchecked: dict[str, list[Fact]] = field(default_factory=dict)
 
     @property

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from fora.claims.latex import Node, read
 from fora.companion.chapters.facts import Fact, facts_in, is_among, readable_facts_in
-from fora.companion.chapters.outline import Outline, is_theorem_title
+from fora.companion.chapters.outline import Outline
 from fora.companion.chapters.passages import Printed
 from fora.companion.chapters.sentences import Role
 from fora.companion.chapters.steps import ROLES, Record, Step, of_kind
@@ -87,7 +87,7 @@ def _to_be_tied(page: Outline) -> Iterator[Printed]:
                 yield formula
         elif formula.place == "prose" and not _TO_BE_SHOWN.search(formula.words):
             continue
-        elif formula.place == "displayed" or _says_something(formula.latex):
+        elif formula.place == "displayed" or _says_something(formula.latex) or _is_call(formula):
             yield formula
 
 
@@ -98,8 +98,8 @@ def _with_reasons(formulas: Sequence[Printed], reasons: Mapping[str, str]) -> li
             raise ValueError(f"${latex}$ is listed as untied, but the page does not print it")
     for formula in formulas:
         is_excused = _squeezed(formula.latex) in map(_squeezed, reasons)
-        if is_excused and formula.place == "displayed" and is_theorem_title(formula.box):
-            raise ValueError(f"{formula.box} displays ${formula.latex}$, which cannot be untied")
+        if is_excused and formula.in_theorem and formula.is_conclusion:
+            raise ValueError(f"{formula.box} concludes ${formula.latex}$, which cannot be untied")
     by_formula = {_squeezed(latex): reason for latex, reason in reasons.items()}
     return [replace(f, reason=by_formula.get(_squeezed(f.latex), "")) for f in formulas]
 
@@ -107,22 +107,26 @@ def _with_reasons(formulas: Sequence[Printed], reasons: Mapping[str, str]) -> li
 def _known_facts(formula: Printed, steps: Sequence[Step]) -> list[Fact]:
     """Return the relations that may be printed in a formula's place."""
     is_setting = formula.box.startswith(("Example", "Algorithm"))
-    if formula.place != "displayed" or is_setting or formula.role is Role.ASSUMED:
-        return [fact for step in steps for fact in step.facts(*ROLES)]
-    # A displayed result must be concluded or defined. It is not enough that a check supposes it.
-    return [
-        fact
-        for step in steps
-        for fact in step.facts("claims", "definitions")
-        if fact not in step.supposed
-    ]
+    is_result = formula.place == "displayed" and formula.role is not Role.ASSUMED
+    is_result |= formula.place in _RECAPS and formula.is_conclusion
+    known = []
+    for step in steps:
+        facts = step.facts(*ROLES)
+        # A result must be concluded or defined. It is not enough that a check supposes it.
+        if is_result and not is_setting:
+            facts = [f for f in step.facts("claims", "definitions") if f not in step.supposed]
+        # A summary speaks of all values, of which a trial at x = 3 says nothing.
+        if formula.place == "summary":
+            facts = [fact for fact in facts if fact not in step.only_tried]
+        known += facts
+    return known
 
 
 def _known_terms(formula: Printed, steps: Sequence[Step]) -> set[Node]:
     """Return the expressions that may be printed by themselves in a formula's place."""
     relations = [node for step in steps for latex in step.latex(*ROLES) for node in read(latex)]
     # These state results, which must not pass because some proof has them as a denominator.
-    if formula.place == "summary" or is_theorem_title(formula.box):
+    if formula.place == "summary" or formula.in_theorem:
         sides = [side for relation in relations for side in relation.children()]
         return {term for side in sides for term in _with_summands(side)}
     return {term for relation in relations for term in relation.walk()}
@@ -141,8 +145,8 @@ def _unprinted(
     """Return the conditions of a step that must be printed beside a formula, and are not."""
     conditions = list(step.supposed)
     # Words such as "equal priorities" can stand for a hypothesis, but not for one such as T > 3.
-    if formula.place == "summary":
-        conditions += [fact for fact in step.hypotheses if fact.is_range and fact not in spare]
+    if formula.place in _RECAPS:
+        conditions += [fact for fact in step.hypotheses if fact.is_plain and fact not in spare]
     return [fact for fact in conditions if not is_among(fact, premises)]
 
 
@@ -165,7 +169,7 @@ def _require_match(
     if _is_loose_number(formula):
         raise ValueError(
             f"{where}: the number {formula.latex} in a {formula.place} is neither quoted from the "
-            "run nor part of a relation that is checked"
+            "run nor part of a relation that is checked: use `quote`, or state the relation"
         )
     latex = _with_quoted_name(formula.latex)
     try:
@@ -173,22 +177,22 @@ def _require_match(
     except ValueError as error:
         raise ValueError(f"{where}: {error}") from None
 
-    terms = _known_terms(formula, steps)
-    wanted_terms = [node for node in printed if node.kind != "relation"]
-    is_matched = True
+    terms = [node for node in printed if node.kind != "relation"]
+    relations = []
     for fact in facts_in(latex):
         if _is_quoted(fact.left) != _is_quoted(fact.right):
-            wanted_terms += [fact.left, fact.right]
-        elif fact not in facts:
-            is_matched = False
-    for term in wanted_terms:
-        if not (term in terms or _is_lone(term)):
-            is_matched = False
-    if not is_matched:
+            terms += [fact.left, fact.right]
+        else:
+            relations.append(fact)
+    wanted = {term for term in terms if _is_call(formula) or not _is_lone(term)}
+    if not (wanted <= _known_terms(formula, steps) and set(relations) <= set(facts)):
         shown = f"${' '.join(formula.latex.split())}$"
         if formula.about:
             shown += f" of {formula.about}"
-        raise ValueError(f"{where}: the formula {shown} is not what is checked")
+        advice = ""
+        if formula.in_theorem and not formula.is_conclusion:
+            advice = ": if it is a hypothesis, some check must have it in `given`"
+        raise ValueError(f"{where}: the formula {shown} is not what is checked{advice}")
 
 
 def _with_quoted_name(latex: str) -> str:
@@ -203,6 +207,16 @@ def _is_quoted(term: Node) -> bool:
 def _is_lone(term: Node) -> bool:
     """Return whether a term is only a name, a number or the mean of a name."""
     return all(part.kind in ("name", "number", "call", "mean") for part in term.walk())
+
+
+def _is_call(formula: Printed) -> bool:
+    """Return whether it is like L(R, T), where results are stated and so its arguments matter."""
+    if formula.place != "summary" and not formula.in_theorem:
+        return False
+    try:
+        return all(node.kind == "call" for node in read(formula.latex))
+    except ValueError:
+        return False
 
 
 def _says_something(latex: str) -> bool:
@@ -221,7 +235,7 @@ def _says_something(latex: str) -> bool:
 
 def _is_loose_number(formula: Printed) -> bool:
     """Return whether it is a number that stands by itself where results are stated."""
-    states_results = formula.place in _RECAPS or is_theorem_title(formula.box)
+    states_results = formula.place in _RECAPS or formula.in_theorem
     return states_results and _is_number(formula.latex)
 
 

@@ -104,6 +104,50 @@ def test_a_fact_about_some_slots_is_not_summed_over_all():
 
 
 @pytest.mark.parametrize(
+    ("steps", "message"),
+    [
+        ([proof("x_T < 2", where="x_T = T/T")], "assumes $x_{T} = T/T$"),
+        ([proof("x_T < 2", where="x_t = t/T")], "known only if $t < T$"),
+        (
+            [
+                proof("x_t < 2", "t < T, x_t = t/T"),
+                proof(r"\sum_{t=1}^{T} x_t < 2T", where="x_t < 2"),
+            ],
+            "known only if $t < T$",
+        ),
+    ],
+)
+def test_an_equation_about_the_early_slots_is_no_definition(steps, message):
+    early = example("Each slot $t < T$ has $x_t = t/T$.") + "On Example 1.\n"
+    tried = trial("x_t < 2", "t < T, x_t = t/T", {"T": 2, "t": [1], "x_t": [0.5]}, of="aside")
+    stops(message, early, cell(tried, *(step.replace("theorem", "aside") for step in steps)))
+
+
+def test_a_cited_lemma_keeps_to_the_range_that_the_model_gives():
+    earlier = shown("x_j = j/K") + lemma("Always,", r"x_j \le 1")
+    run(BY_THE_LEMMA, cell(proof("0 < 1", where=r"x_K \le 1", of="aside")), earlier=earlier)
+    beyond = cell(proof("0 < 1", where=r"x_{K+1} \le 1", of="aside"))
+    stops(r"Lemma 2 has it only if $j \le K", BY_THE_LEMMA, beyond, earlier=earlier)
+
+
+def test_an_equation_that_a_theorem_concludes_is_no_definition():
+    statement = theorem("Let $S$ be a sum. Then", "S = K(K+1),", r"and so $S \ge 2$.")
+    stops("assumes $S = K(K+1)$", statement, cell(proof(r"S \ge 2", where="S = K(K+1)")))
+
+
+def test_an_equation_that_a_lemma_assumes_is_not_lent_as_a_definition():
+    page = theorem("Always,", r"y^2 \ge x^2"), cell(proof(r"y^2 \ge x^2", where="y^2 = 4x^2"))
+    stops("assumes $y = 2x$", BY_THE_LEMMA, *page, earlier=lemma("If $y = 2x$, then", "y^2 = 4x^2"))
+
+
+def test_an_example_is_not_settled_under_the_hypothesis_of_a_theorem():
+    data = example(r"Write $x = 1/K$, so $x \le 1/4$.")
+    statement = theorem(r"On Example 1, if $K \ge 4$, then", r"x \le 1/4")
+    steps = cell(proof(r"x \le 1/4", r"K \ge 4", "x = 1/K"))
+    stops(r"Example 1 concludes $x \le 1/4$, which no check settles", data, statement, steps)
+
+
+@pytest.mark.parametrize(
     ("before", "where"),
     [
         ("For instance, take $x = 1/6$.\n", "x = 1/6"),
@@ -170,6 +214,8 @@ def test_what_an_example_concludes_is_not_its_data(text, message):
         ("If $x^2 > 1$, then every such number has $x > 1$.", "without the condition $x > 1$"),
         ("We have $x > 1$ if and only if $x^2 > 1$.", '"only if"'),
         ("If $x > 1$ or $x > 1$, then $x^2 > 1$.", '"or"'),
+        ("If $x^2 > 1$, we have $x > 1$.", "prints no conclusion"),
+        ("If $x > 1$ holds or the other has $x > 1$, then $x^2 > 1$.", '"or"'),
         ("Every real number has $x^2 > 1$. Now let $x > 1$.", "before the condition $x > 1$"),
         ("Always, $x^2 > 1$. Example 1 is an illustration.", "without the condition $x > 1$"),
         ("If $x > 1$, then $x^2 > 1$. So it is at least $7$.", "the number 7 in a statement"),
@@ -187,6 +233,8 @@ def test_a_theorem_says_what_its_checks_say(statement, message):
     [
         "If $x > 1$, then $x^2 > 1$.",
         "We have $x^2 > 1$ whenever $x > 1$.",
+        "Take any $x$, of two or more. Then, provided $x > 1$, we have $x^2 > 1$.",
+        "Suppose that the load satisfies" + shown("x > 1.") + "Then $x^2 > 1$.",
         "Take $x$ so large that $x > 1$. Then $x^2 > 1$.",
         "If" + shown("x > 1,") + "then" + shown("x^2 > 1."),
     ],
@@ -196,8 +244,9 @@ def test_a_theorem_may_be_worded_in_the_usual_ways(statement):
     assert [hypothesis.fact.latex for hypothesis in chain.hypotheses] == ["x > 1"]
 
 
-def test_a_displayed_conclusion_cannot_be_untied():
-    statement = theorem("If $x > 1$, then", "x^2 > 1,", "and" + shown(r"\log x > 1."))
+@pytest.mark.parametrize("more", ["and" + shown(r"\log x > 1."), r"and so $\log x > 1$."])
+def test_a_conclusion_cannot_be_untied(more):
+    statement = theorem("If $x > 1$, then", "x^2 > 1,", more)
     stops("cannot be untied", statement, cell(*square(), r'untied(r"\log x > 1", "No reader.")'))
 
 
@@ -221,6 +270,7 @@ def test_a_theorem_applied_in_words_lists_the_hypotheses_that_have_no_source():
     ("text", "message"),
     [
         ("Every $x$ has $x^2 > 1$.", "without the condition $x > 1$"),
+        ("If $x^2 > 1$, then $x > 1$.", "is not what is checked"),
         ("We found ${{ low }} > {{ high }}$.", "is not what is checked"),
         (r"It is $1 + 17 \cdot {{ low }} = {{ high }}$.", "is not what is checked"),
         ("The share is .95.", "the number .95"),
@@ -230,6 +280,17 @@ def test_a_theorem_applied_in_words_lists_the_hypotheses_that_have_no_source():
 )
 def test_a_false_summary_stops(text, message):
     stops(message, SQUARE, SUMMARY, text)
+
+
+def test_a_trial_does_not_let_a_summary_drop_a_hypothesis():
+    one_case = cell(trial("x^2 > 1", (), {"x": 3}, of="aside"))
+    stops("without the condition $x > 1$", SQUARE, one_case, SUMMARY, "Always $x^2 > 1$.")
+
+
+def test_the_arguments_of_a_function_in_a_summary_are_read():
+    step = cell(proof("L(R, T) > 0", where="L(R, T) = R + T, R \\ge 0", of="aside"))
+    run(step, SUMMARY, "We can promise $L(R, T)$.")
+    stops("$L(T, R)$ is not", step, SUMMARY, "We can promise $L(T, R)$.")
 
 
 def test_a_true_summary_passes():
@@ -244,6 +305,9 @@ def test_a_true_summary_passes():
         ("Solve $2y = K$.", "We get $y = K$, so $y > 0$.", ("y > 0", (), "y = K"), "$y = K$"),
         ("Is it small?", r"The model gives $R \le 1$.", ("R < 2", r"R \le 1"), r"$R \le 1$"),
         ("Take $x > 1$.", "It has $x^2 > 1$.", ("0 < 1",), "$x^2 > 1$ is not what is checked"),
+        ("Solve $2y = 6$.", "We arrive at $y = 4$.", ("y^2 = 16", "y = 4"), "$y = 4$"),
+        ("Show that $y^2 < y$.", "See below.", ("y^2 - y < 0", "y^2 < y"), "$y^{2} < y$"),
+        ("Take $x = 1/2$.", "By Theorem 3, $x^2 > 1$.", ("x > 0", "x = 1/2"), "condition $x > 1$"),
         ("Show that $x^2 < 1$.", "This is Theorem 3.", ("0 < 1",), "$x^2 < 1$ is not what"),
     ],
 )
