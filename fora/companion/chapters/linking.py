@@ -23,7 +23,7 @@ from fora.companion.chapters.letters import replaceable, require_sound_letters, 
 from fora.companion.chapters.meanings import Meanings, define, require_sound_meanings
 from fora.companion.chapters.passages import Box
 from fora.companion.chapters.scopes import Library, Scope
-from fora.companion.chapters.settling import can_settle
+from fora.companion.chapters.settling import can_settle, describes_its_instances
 from fora.companion.chapters.steps import (
     DEFINITION,
     FROM_MODEL,
@@ -190,6 +190,10 @@ class Linker:
                 if changes is None or not keeps_letters_whole(changes):
                     continue
                 if not self._can_settle(earlier, concluded):
+                    continue
+                if describes_its_instances(earlier, concluded):
+                    near = f"the cell at line {earlier.record.line} chose instances that have it"
+                    self._near_sources.setdefault(fact, near)
                     continue
                 support = self._from_step(fact, earlier, changes, step, scope, pending)
                 if support:

@@ -8,6 +8,8 @@ from fora.companion.chapters.steps import FROM_MODEL, Basis, Step
 
 # The fairness is a plain letter, but it is worked out and not chosen.
 _FAIRNESS = (r"\alpha", 0)
+# What makes up an instance.
+_DATA = {"p", r"\beta", *(symbol for symbol, _ in SIZES)}
 # A letter with a prime or a star, such as the load R' of a forecast, is worked out likewise.
 _OF_ANOTHER_INSTANCE = "'", "^{*}"
 
@@ -44,6 +46,12 @@ def can_settle(step: Step, fact: Fact, meanings: Meanings, library: Library) -> 
     if statement and statement.kind == "theorem" and fact.sign != "=":
         return not names <= SIZES | _parameters_of(statement)
     return not names <= SIZES
+
+
+def describes_its_instances(step: Step, fact: Fact) -> bool:
+    """Return whether a `step` tried a `fact` about the data that its author chose."""
+    symbols = {symbol for symbol, _ in fact.names} - fact.indices
+    return step.basis is Basis.INSTANCES and symbols <= _DATA
 
 
 def _undefined_names(fact: Fact, step: Step, meanings: Meanings) -> set[Name]:

@@ -130,6 +130,13 @@ def test_a_cited_lemma_keeps_to_the_range_that_the_model_gives():
     stops(r"Lemma 2 has it only if $j \le K", BY_THE_LEMMA, beyond, earlier=earlier)
 
 
+@pytest.mark.parametrize("hypothesis", [r"\beta_i = 1", "p_{it} = p_{i1}"])
+def test_a_trial_cannot_supply_a_hypothesis_about_the_instance(hypothesis):
+    values = {"i": [1], "t": [1], r"\beta_i": [1], "p_{it}": [[1]]}
+    steps = cell(trial(hypothesis, (), values), proof("x > 0", where=hypothesis))
+    stops("chose instances that have it", theorem("Always,", "x > 0"), steps)
+
+
 def test_an_equation_that_a_theorem_concludes_is_no_definition():
     statement = theorem("Let $S$ be a sum. Then", "S = K(K+1),", r"and so $S \ge 2$.")
     stops("assumes $S = K(K+1)$", statement, cell(proof(r"S \ge 2", where="S = K(K+1)")))
