@@ -77,10 +77,8 @@ class Linker:
             define(meanings, definition, step)
         require_sound_meanings(step, scope, self._done, meanings, self._library)
         if step.basis is Basis.PROOF:
-            conditions = step.facts("given", "facts")
-            step.whole |= taken_as_whole(
-                step.facts("claims"), conditions, step.facts("definitions")
-            )
+            claims, conditions = step.facts("claims"), step.facts("given", "facts")
+            step.whole |= taken_as_whole(claims, conditions, step.facts("definitions"))
         require_sound_letters(step, scope, self._library.model)
         step.only_tried = [fact for fact in step.concluded if not self._can_settle(step, fact)]
         self._done.append(step)
@@ -183,10 +181,9 @@ class Linker:
         """Yield the supports from earlier steps: the strongest first, and of those the latest."""
         visible = [earlier for earlier in reversed(self._done) if self._sees(step, earlier, scope)]
         for earlier in sorted(visible, key=lambda earlier: _STRENGTH[earlier.basis]):
+            meanings = earlier.definitions.values()
             for concluded in earlier.concluded:
-                changes = concluded.gives(
-                    fact, replaceable(concluded, earlier.definitions.values())
-                )
+                changes = concluded.gives(fact, replaceable(concluded, meanings))
                 if changes is None or not keeps_letters_whole(changes):
                     continue
                 if not self._can_settle(earlier, concluded):
@@ -248,26 +245,14 @@ class Linker:
                     continue
                 if self._unproved(theorem) or not self._is_in_setting(theorem, fact, scope):
                     continue
-                hypotheses = self._library.hypotheses_of(shown, theorem)
-                bounds = self._library.bounds_behind(shown, theorem)
-                moved = [bound for bound in bounds if bound.replaced(changes) != bound]
-                support = Support(
-                    fact,
-                    theorem.title,
-                    granted=tuple(bound for bound in bounds if bound not in moved),
-                    statements=(theorem.title,),
-                    definitions=tuple(meanings),
-                    whole=_whole_after(changes, taken_as_whole([shown], hypotheses, meanings)),
-                )
-                conditions = [h for h in hypotheses if h not in meanings] + moved
-                for condition in (each.replaced(changes) for each in conditions):
-                    met = self._met(condition, step, scope, pending)
-                    if met is None:
-                        self._note_unmet(fact, theorem.title, condition)
-                        break
-                    support = support.resting_on(met)
-                else:
-                    yield support
+                support, conditions = _citing(theorem, shown, changes, self._library)
+                met = {each: self._met(each, step, scope, pending) for each in conditions}
+                if unmet := [condition for condition in conditions if met[condition] is None]:
+                    self._note_unmet(fact, theorem.title, unmet[0])
+                    continue
+                for other in filter(None, met.values()):
+                    support = support.resting_on(other)
+                yield replace(support, fact=fact)
 
     def _is_in_setting(self, theorem: Box, fact: Fact, scope: Scope) -> bool:
         """Return whether a step is made under each example or algorithm that a theorem is."""
@@ -401,6 +386,26 @@ def _general_in(setting: Box, fact: Fact, meaning: Sequence[Fact]) -> set[str]:
     if setting.kind == "definition" and fact in setting.displays.facts:
         return fact.running_letters - fact.counted_letters
     return set()
+
+
+def _citing(
+    theorem: Box, conclusion: Fact, changes: Substitution, library: Library
+) -> tuple[Support, list[Fact]]:
+    """Return what comes with a theorem's conclusion at other indices, and what must hold there."""
+    meanings = library.definitions_behind(theorem)
+    hypotheses = library.hypotheses_of(conclusion, theorem)
+    bounds = library.bounds_behind(conclusion, theorem)
+    moved = [bound for bound in bounds if bound.replaced(changes) != bound]
+    support = Support(
+        conclusion,
+        theorem.title,
+        statements=(theorem.title,),
+        definitions=tuple(meanings),
+        granted=tuple(bound for bound in bounds if bound not in moved),
+        whole=_whole_after(changes, taken_as_whole([conclusion], hypotheses, meanings)),
+    )
+    conditions = [fact for fact in hypotheses if fact not in meanings] + moved
+    return support, [fact.replaced(changes) for fact in conditions]
 
 
 def _whole_after(changes: Substitution, letters: Iterable[str]) -> frozenset[str]:
