@@ -130,9 +130,8 @@ def _index_like(term: Large, total: Large) -> Letter | None:
         # With the index written as no operator would write it, the conditions can be compared.
         marker = Letter(index.name, FREE - 1, random=True)
         names = {index.name, total.indices[0].name}
-        if (len(names) == 1 or names == _SLOTS) and range_at(term, marker) == range_at(
-            total, marker
-        ):
+        is_same_letter = len(names) == 1 or names == _SLOTS
+        if is_same_letter and range_at(term, marker) == range_at(total, marker):
             return index
     return None
 

@@ -26,6 +26,7 @@ class _Bound:
     value: sp.Expr
     is_lower: bool
     is_strict: bool
+    is_its_value: bool = False  # as in n = k - 1
 
 
 def kinds_of_letters(conditions: Sequence[Relation]) -> Kinds:
@@ -79,7 +80,8 @@ def _bounds(relation: sp.Rel) -> Iterator[_Bound]:
             value = sp.expand_mul(symbol - gap / slope)
             is_lower = signed.is_positive == (relation.rel_op in (">", ">="))
             sides = (True, False) if relation.rel_op == "==" else (bool(is_lower),)
-            yield from (_Bound(symbol, value, side, is_strict) for side in sides)
+            is_its_value = relation.rel_op == "==" and relation.lhs == symbol
+            yield from (_Bound(symbol, value, side, is_strict, is_its_value) for side in sides)
         elif gap.free_symbols == {symbol} and _holds_at_zero(gap, relation.rel_op):
             yield from_zero  # as in k^2 <= 4
 
@@ -128,7 +130,7 @@ def _may_reach_zero(letter: sp.Symbol, bounds: Sequence[_Bound], positive: set[s
         if low.is_Symbol and low not in has_a_floor and low.name not in WHOLE_LETTERS:
             continue  # b < j, of a b that could be anything, is about b
         is_negative = all(term.could_extract_minus_sign() for term in sp.Add.make_args(low))
-        if letter.name in _COUNTS and not (low.is_number or is_negative):
+        if letter.name in _COUNTS and not (low.is_number or is_negative or bound.is_its_value):
             continue  # 0 <= j <= K is about j
         low = low.xreplace(signs)
         if not (low.is_positive or (bound.is_strict and low.is_nonnegative)):

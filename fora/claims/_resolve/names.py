@@ -119,10 +119,14 @@ class Names:
             raise _clash(node, [meaning for meaning, _ in found])
         return found[0] if found else None
 
-    def is_on_outcomes(self, node: Node) -> bool:
-        """Say whether a formula mentions a name to which the outcomes give values."""
+    def is_on_outcomes(self, node: Node, within: Sequence[Meaning] = ()) -> bool:
+        """Say whether a formula, or a definition behind it, has a name that the outcomes give."""
         found = (self.find(part) for part in node.walk() if part.kind in ("name", "call"))
-        return any(meaning.random for meaning, _ in filter(None, found))
+        meanings = [meaning for meaning, _ in filter(None, found) if meaning not in within]
+        return any(
+            self.is_on_outcomes(each.body, (*within, each)) if each.body else each.random
+            for each in meanings
+        )
 
     def can_run(self, letter: str) -> bool:
         """Say whether a letter under a large operator could be its index."""
@@ -195,11 +199,9 @@ def shown_to_be_numbers(formulas: Sequence[Node]) -> set[tuple[str, int]]:
     alone = {signature(x) for x in names if _is_bare(x)}
     alone |= {(letter, 0) for letter in _USUAL_FACTORS}
     # F > 0 may be said of a function too, and N(t + 1) - N(t - 1) is one in spite of its letter.
-    brackets = Counter(key for key, _ in {(signature(x), x.argument) for x in names if x.argument})
-    doubtful = {
-        key for key, count in brackets.items() if count > 1 and _OFTEN_FUNCTIONS.match(key[0])
-    }
-    return operands | (alone - doubtful)
+    suspects = [x for x in names if x.argument and _OFTEN_FUNCTIONS.match(x.parts[0])]
+    brackets = Counter(key for key, _ in {(signature(x), x.argument) for x in suspects})
+    return operands | {key for key in alone if brackets[key] <= 1}
 
 
 def _is_bare(node: Node) -> bool:

@@ -116,13 +116,13 @@ class Resolver:
 
     def _require_number(self, name: Node, argument: Node, scope: Scope) -> None:
         """F(a + b) is a product only if the check shows F to be a number."""
-        is_listed = name.letter in self._names.ranges
-        has_meaning = self._names.find(name) is not None or name in self._fixed
-        if name.letter in scope.letters or (has_meaning and not is_listed):
+        meaning, _ = self._names.find(name) or (None, None)
+        has_one_value = meaning and meaning.body is None and name.letter not in self._names.ranges
+        if name.letter in scope.letters or has_one_value:
             return
+        is_number = meaning or name in self._fixed or signature(name) in self._factors
         # Nobody writes a product as F(a).
-        is_single = argument.kind in ("name", "number", "tuple")
-        if is_single or not (has_meaning or signature(name) in self._factors):
+        if not is_number or argument.kind in ("name", "number", "tuple"):
             raise ValueError(
                 f"${name.text}$ before ${argument.text}$ could be a function or a factor: write "
                 r"$\cdot$ before the bracket for a product, or call the function f, g, h, G, L or V"
