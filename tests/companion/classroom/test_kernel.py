@@ -39,9 +39,8 @@ def test_a_cell_over_its_time_keeps_what_it_defined_with_no_signal_from_outside(
     notebook = copy.deepcopy(source)
     answers = {cell.id: cell for cell in notebook.cells}
     # A value outlives an interrupt. Each wait here ends by itself, should the limits fail.
-    answers[
-        "answer-double-1"
-    ].source = "import time\ntwo = 2\ndouble = lambda boxes: two * boxes\ntime.sleep(60)"
+    sleeper = "import time\ntwo = 2\ndouble = lambda boxes: two * boxes\ntime.sleep(60)"
+    answers["answer-double-1"].source = sleeper
     # This wait cannot be interrupted, so the kernel is killed, and the function is defined again.
     answers["answer-halve-1"].source += "\nimport threading\nthreading.Event().wait(60)"
     notebook.cells.append(new_code_cell("import os\nprint(os.environ['PIP_DRY_RUN'])"))
@@ -51,7 +50,8 @@ def test_a_cell_over_its_time_keeps_what_it_defined_with_no_signal_from_outside(
         f"The cell 'answer-{name}-1' ran for more than 2 s, and was stopped."
         for name in ["double", "halve"]
     ]
-    assert notebook.cells[-1].outputs[0].text == "1\n"
+    # The kernel may send one printed line in several pieces.
+    assert "".join(output.text for output in notebook.cells[-1].outputs) == "1\n"
 
 
 def test_on_windows_the_kernel_gets_the_event_loop_that_zmq_does_not_warn_of(source, monkeypatch):
