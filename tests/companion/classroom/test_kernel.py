@@ -40,7 +40,10 @@ def test_a_cell_over_its_time_keeps_what_it_defined_with_no_signal_from_outside(
     answers = {cell.id: cell for cell in notebook.cells}
     # A value outlives an interrupt. Each wait here ends by itself, should the limits fail.
     sleeper = "import time\ntwo = 2\ndouble = lambda boxes: two * boxes\ntime.sleep(60)"
-    answers["answer-double-1"].source = sleeper
+    # On a slow machine, IPython takes seconds over its first full traceback.
+    slow = "from IPython.core.ultratb import VerboseTB\nimport threading\n"
+    slow += "VerboseTB.get_records = lambda *_, **__: threading.Event().wait(60)\n"
+    answers["answer-double-1"].source = slow + sleeper
     # This wait cannot be interrupted, so the kernel is killed, and the function is defined again.
     answers["answer-halve-1"].source += "\nimport threading\nthreading.Event().wait(60)"
     notebook.cells.append(new_code_cell("import os\nprint(os.environ['PIP_DRY_RUN'])"))

@@ -17,9 +17,16 @@ _NAP = 0.1  # seconds
 def set_alarm(shell: InteractiveShell, seconds: float) -> None:
     """From now on, raise KeyboardInterrupt in any cell that has run for this long."""
     timers: list[threading.Timer] = []
+    usual_mode = shell.InteractiveTB.mode
+
+    def interrupt() -> None:
+        # A slow machine takes seconds over a full traceback, and the kernel is then killed as hung.
+        shell.InteractiveTB.set_mode("Minimal")
+        _thread.interrupt_main()
 
     def start() -> None:
-        timers.append(threading.Timer(seconds, _thread.interrupt_main))
+        shell.InteractiveTB.set_mode(usual_mode)
+        timers.append(threading.Timer(seconds, interrupt))
         timers[-1].start()
 
     def cancel() -> None:
