@@ -7,7 +7,6 @@ import shutil
 import subprocess
 import sys
 import sysconfig
-import venv
 import zipfile
 from pathlib import Path
 
@@ -59,7 +58,7 @@ def test_the_wheel_holds_no_solution(wheel):
 
 def new_environment(home):
     """The Python and the site-packages of a new environment that borrows all our packages."""
-    venv.create(home, symlinks=os.name != "nt")
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", home], check=True)
     paths = sysconfig.get_paths("venv", vars={"base": str(home), "platbase": str(home)})
     packages = Path(paths["purelib"])
     borrowed = path_line(sysconfig.get_path("purelib"))
