@@ -154,7 +154,7 @@ def _progress_line(run: Run) -> str:
     return line
 
 
-def _run(chapter: Page, values: Mapping[str, object], kernels: Kernels) -> Run:
+def _run(chapter: Page, values: Mapping[str, object], kernels: Kernels, retry: bool = True) -> Run:
     started = time.perf_counter()
     try:
         notebook = papermill.execute_notebook(
@@ -174,6 +174,9 @@ def _run(chapter: Page, values: Mapping[str, object], kernels: Kernels) -> Run:
     except DeadKernelError as error:
         raise ValueError(f"{chapter.name}: {error}; it may have run out of memory") from None
     except RuntimeError as error:
+        # Kernels that start together can pick the same port, and one dies before any cell has run.
+        if retry and "before replying" in str(error):
+            return _run(chapter, values, kernels, retry=False)
         raise ValueError(f"{chapter.name}: the kernel failed: {error}") from None
     return finished(chapter, notebook, values, time.perf_counter() - started)
 

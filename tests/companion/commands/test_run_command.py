@@ -1,5 +1,6 @@
 import contextlib
 import errno
+import itertools
 import json
 import os
 import random
@@ -8,6 +9,7 @@ import sys
 from pathlib import Path
 
 import nbformat
+import papermill
 import pytest
 from tiny_book import CHECK, SAMPLE, chapter, code_cell, files, fora, tiny_book
 
@@ -287,3 +289,16 @@ def test_a_closed_pipe_is_told_from_a_bad_path_as_windows_reports_them(
         with contextlib.redirect_stdout(pipe):
             assert main(["run", "--list"]) == 1
     assert capsys.readouterr().err.partition("] ")[2].strip() == message
+
+
+@pytest.mark.parametrize(("deaths", "status"), [(1, 0), (2, 1)])
+def test_a_kernel_that_dies_as_it_starts_gets_one_more_try(book, monkeypatch, deaths, status):
+    execute, tries = papermill.execute_notebook, itertools.count(1)
+
+    def unlucky(*arguments, **options):
+        if next(tries) <= deaths:
+            raise RuntimeError("Kernel died before replying to kernel_info")
+        return execute(*arguments, **options)
+
+    monkeypatch.setattr(papermill, "execute_notebook", unlucky)
+    assert main(["run", "sample"]) == status
