@@ -111,6 +111,10 @@ class Fact:
         """Whether it is like x = 1/6, which picks one case and does not say what x means."""
         return self.sign == "=" and bool(self.left.letter) and not names_in(self.right)
 
+    def bounds_an_index_of(self, other: "Fact") -> bool:
+        """Return whether it limits an index of the `other` fact, as t < T does in x_t = 1."""
+        return self.is_range and bool(self.free_letters & other.running_letters)
+
     def is_one_of_all_cases(self, cases: Iterable["Fact"]) -> bool:
         """Return whether those `cases` that compare its two sides leave no possibility out."""
         covered: set[int] = set()

@@ -140,8 +140,7 @@ class Box(Passage):
         """Return the bounds on a `fact`'s indices in its sentence, as in "each t < T has ..."."""
         sentence = self.sentence_of(fact)
         beside = relations_in(formula for formula in self.formulas if formula.sentence == sentence)
-        letters = fact.running_letters
-        return tuple(other for other in beside if other.is_range and other.free_letters & letters)
+        return tuple(other for other in beside if other.bounds_an_index_of(fact))
 
 
 def relations_in(formulas: Iterable[Printed]) -> list[Fact]:

@@ -135,8 +135,7 @@ class Library:
     def bounds_behind(self, conclusion: Fact, theorem: Box) -> list[Fact]:
         """Return the bounds on a `conclusion`'s indices that a `theorem`'s proof may have used."""
         facts = self.model + [fact for box in self.settings(theorem) for fact in box.given]
-        letters = conclusion.running_letters
-        return [fact for fact in facts if fact.is_range and fact.free_letters & letters]
+        return [fact for fact in facts if fact.bounds_an_index_of(conclusion)]
 
     def is_definition(self, fact: Fact) -> bool:
         """Return whether a `fact` has the form of a definition, and its name is new."""
