@@ -72,9 +72,10 @@ def holds(left: Side, relation: str, right: Side, tolerance: float) -> bool:
 
 
 def _is_exact(number: Side) -> bool:
-    """Whether it is a fraction, or in sympy and has a symbol or no float, as exp(-50) has none."""
+    """Whether it is compared with no tolerance, as a fraction is."""
     if not hasattr(number, "atoms"):
         return isinstance(number, Rational)
+    # In sympy, so is an expression with a symbol, or one without floats such as exp(-50).
     atoms = number.atoms()
     return any(atom.is_Symbol for atom in atoms) or not any(atom.is_Float for atom in atoms)
 

@@ -10,7 +10,7 @@ from fora.claims import _comparing as comparing
 from fora.claims._evaluate.arithmetic import Truth, plain
 from fora.claims._evaluate.values import NO_ENTRY, Place, Valuation
 from fora.claims._resolve.printing import printed
-from fora.claims._resolve.terms import SIGNS, Relation, links_of
+from fora.claims._resolve.terms import SIGNS, Letter, Relation, links_of
 from fora.claims.latex import Node
 from fora.proofs import NotProved, prove
 
@@ -41,16 +41,21 @@ class Case:
             others = [letter for letter in condition.letters if letter.key not in self.place]
             places = self.valuation.places(others, self.place)
             found = [self.valuation.truths(condition, there) for there in places]
-            is_mixed = len({False in links for links in found}) > 1
-            bare = [x for x in others if x.name not in self.valuation.names.indices]
-            if is_mixed and bare and not condition.has_index(bare[0]):
-                raise ValueError(
-                    f"${condition.text or printed(condition)}$ could be meant for every "
-                    f"${bare[0].name}$ or for some, since the claim has no ${bare[0].name}$: "
-                    "state the condition without it"
-                )
+            failures = [False in links for links in found]
+            if any(failures) and not all(failures):
+                self._require_indices(condition, others)
             truths += [truth for links in found for truth in links]
         return truths
+
+    def _require_indices(self, condition: Relation, letters: Sequence[Letter]) -> None:
+        """Refuse k <= n, if it holds for some k only and k is the index of no name."""
+        unindexed = [x for x in letters if x.name not in self.valuation.names.indices]
+        if unindexed and not condition.has_index(unindexed[0]):
+            name = unindexed[0].name
+            raise ValueError(
+                f"${condition.text or printed(condition)}$ could be meant for every ${name}$ or "
+                f"for some, since the claim has no ${name}$: state the condition without it"
+            )
 
     def breaks_only(self, condition: Relation, others: Sequence[Relation]) -> bool:
         """Say whether one condition plainly fails here, and all the others plainly hold."""

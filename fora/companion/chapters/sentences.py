@@ -58,6 +58,6 @@ def role_after(words: str, is_displayed: bool) -> Role:
 
 
 def other_logic_in(words: str) -> str | None:
-    """Return what among the `words` before a formula joins it by neither "and" nor "then"."""
+    """Return the "or", "only if", "iff" or "unless" in the `words` before a formula, if any."""
     found = _OTHER_LOGIC.search(words)
     return found and (found[1] or found[2])

@@ -8,10 +8,10 @@ from fora.companion.chapters.steps import FROM_MODEL, Basis, Step
 
 # The fairness is a plain letter, but it is worked out and not chosen.
 _FAIRNESS = (r"\alpha", 0)
-# What makes up an instance.
-_DATA = {"p", r"\beta", *(symbol for symbol, _ in SIZES)}
 # A letter with a prime or a star, such as the load R' of a forecast, is worked out likewise.
 _OF_ANOTHER_INSTANCE = "'", "^{*}"
+# The chances, priorities and sizes, which whoever picks an instance chooses.
+_DATA = {"p", r"\beta", *(symbol for symbol, _ in SIZES)}
 
 
 def can_settle(step: Step, fact: Fact, meanings: Meanings, library: Library) -> bool:
@@ -49,7 +49,7 @@ def can_settle(step: Step, fact: Fact, meanings: Meanings, library: Library) -> 
 
 
 def describes_its_instances(step: Step, fact: Fact) -> bool:
-    """Return whether a `step` tried a `fact` about the data that its author chose."""
+    """Return whether a `fact` only says which instances a `step` tried, as beta_i = 1 does."""
     symbols = {symbol for symbol, _ in fact.names} - fact.indices
     return step.basis is Basis.INSTANCES and symbols <= _DATA
 

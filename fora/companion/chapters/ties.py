@@ -11,7 +11,7 @@ from fora.companion.chapters.passages import Printed
 from fora.companion.chapters.sentences import Role
 from fora.companion.chapters.steps import ROLES, Record, Step, of_kind
 
-# Where a number must come from the run, or stand in a relation that is checked.
+# The places outside a theorem where a chapter states its results.
 _RECAPS = "summary", "solution"
 _TO_BE_SHOWN = re.compile(r"\b(show|prove) that\b", re.IGNORECASE)  # as an exercise asks
 _PLACEHOLDER = re.compile(r"\{\{ \w+ \}\}")
